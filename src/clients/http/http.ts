@@ -1,0 +1,164 @@
+import { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { request, type Agent, type Dispatcher } from 'undici';
+import { isProblem, messageOf, Problem } from '../../schemas/errors.js';
+import type { EgressRule } from './egress.js';
+import { guardedAgent, type TlsOptions } from './guarded-agent.js';
+
+export interface HttpRequest {
+  method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+  url: string;
+  /** Names in lower case. */
+  headers?: Record<string, string>;
+  /** Sent as JSON, unless it is a string. */
+  body?: unknown;
+  /** For the whole exchange; with `download`, for each silence. */
+  timeoutSeconds: number;
+  signal?: AbortSignal;
+  /** Takes the body of a 2xx answer, in place of `text`. */
+  download?: (body: AsyncIterable<Buffer>) => Promise<void>;
+}
+
+export interface HttpResponse {
+  status: number;
+  header(name: string): string | undefined;
+  text: string;
+  /** The parsed body, or undefined if it is not JSON. */
+  json: unknown;
+  retryAfterSeconds: number | undefined;
+}
+
+const MAX_BODY_BYTES = 64 * 2 ** 20;
+const MAX_REDIRECTS = 5;
+const HEADERS_SAFE_ELSEWHERE = ['accept', 'content-type', 'version'];
+
+/**
+ * The only way out of the product. Any status is an answer; no answer throws `Unavailable`, and an address or a
+ * certificate that is not allowed throws `EgressDenied`.
+ */
+export class Http {
+  private readonly agent: Agent;
+  private readonly variants = new Map<string, Http>();
+
+  constructor(
+    private readonly allows: EgressRule,
+    private readonly tls: TlsOptions = {},
+  ) {
+    this.agent = guardedAgent(allows, tls);
+  }
+
+  /** A client under the same guard that also trusts `ca`, or does not verify. It is closed with this one. */
+  withTls({ ca = [], verify = this.tls.verify }: TlsOptions): Http {
+    const key = JSON.stringify([ca, verify]);
+    const variant = this.variants.get(key) ?? new Http(this.allows, { ca: [...(this.tls.ca ?? []), ...ca], verify });
+    this.variants.set(key, variant);
+    return variant;
+  }
+
+  async send(wish: HttpRequest): Promise<HttpResponse> {
+    const deadline = new AbortController();
+    const abort = (): void => deadline.abort();
+    const timer = wish.download ? undefined : setTimeout(abort, wish.timeoutSeconds * 1000);
+    wish.signal?.throwIfAborted();
+    wish.signal?.addEventListener('abort', abort);
+    try {
+      return await this.follow(wish, deadline.signal);
+    } catch (error) {
+      wish.signal?.throwIfAborted();
+      throw explain(error, wish, deadline.signal.aborted);
+    } finally {
+      clearTimeout(timer);
+      wish.signal?.removeEventListener('abort', abort);
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.agent.destroy(), ...[...this.variants.values()].map((variant) => variant.close())]);
+  }
+
+  private async follow(wish: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
+    const body = wish.body === undefined || typeof wish.body === 'string' ? wish.body : JSON.stringify(wish.body);
+    let headers = { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...wish.headers };
+    let url = new URL(wish.url);
+    for (let hops = 0; ; hops++) {
+      const silence = wish.timeoutSeconds * 1000;
+      const options = { method: wish.method, headers, body, signal, headersTimeout: silence, bodyTimeout: silence };
+      const response = await request(url, { ...options, dispatcher: this.agent });
+      const next = hops < MAX_REDIRECTS ? redirectOf(response, url, wish.method) : undefined;
+      if (!next) return read(response, wish);
+      await response.body.dump();
+      if (next.origin !== url.origin) {
+        const kept = Object.entries(headers).filter(([name]) => HEADERS_SAFE_ELSEWHERE.includes(name));
+        headers = Object.fromEntries(kept) as typeof headers;
+      }
+      url = next;
+    }
+  }
+}
+
+/** A body may hold credentials, so only a GET is sent on to another origin. */
+function redirectOf({ statusCode, headers }: Dispatcher.ResponseData, from: URL, method: string): URL | undefined {
+  if (typeof headers.location !== 'string' || !URL.canParse(headers.location, from.href)) return undefined;
+  const to = new URL(headers.location, from);
+  if (!/^https?:$/.test(to.protocol)) return undefined;
+  if (method === 'GET') return [301, 302, 303, 307, 308].includes(statusCode) ? to : undefined;
+  return [307, 308].includes(statusCode) && to.origin === from.origin ? to : undefined;
+}
+
+async function read(response: Dispatcher.ResponseData, wish: HttpRequest): Promise<HttpResponse> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  const keep = new Writable({
+    write(chunk: Buffer, _encoding, done) {
+      chunks.push(chunk);
+      size += chunk.length;
+      done(size > MAX_BODY_BYTES ? new Error('the answer is larger than 64 MiB') : null);
+    },
+  });
+  if (wish.download && response.statusCode < 300) await wish.download(response.body);
+  else await pipeline(response.body, keep);
+
+  const text = Buffer.concat(chunks).toString();
+  const header = (name: string): string | undefined => [response.headers[name]].flat()[0];
+  return {
+    status: response.statusCode,
+    header,
+    text,
+    json: parse(text),
+    retryAfterSeconds: seconds(header('retry-after')),
+  };
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** `Retry-After` is a number of seconds or a date. */
+function seconds(retryAfter: string | undefined): number | undefined {
+  if (!retryAfter) return undefined;
+  const value = /^[\d.]+$/.test(retryAfter) ? Number(retryAfter) : (Date.parse(retryAfter) - Date.now()) / 1000;
+  return Number.isNaN(value) ? undefined : Math.max(0, value);
+}
+
+function explain(error: unknown, wish: HttpRequest, timedOut: boolean): Problem {
+  if (isProblem(error)) return error;
+  const code = (error as { code?: unknown }).code;
+  // The origin and path only: a URL's user part and query may hold secrets.
+  const url = URL.canParse(wish.url) ? new URL(wish.url) : undefined;
+  const call = `${wish.method} ${url ? url.origin + url.pathname : 'to a malformed URL'}`;
+  if (typeof code === 'string' && /CERT|UNABLE_TO_VERIFY/.test(code)) {
+    const cure = 'Check the host name, or trust its authority with certificate.caFile.';
+    return new Problem('EgressDenied', `${call} met a certificate that is not trusted: ${messageOf(error)}. ${cure}`);
+  }
+  const cause = timedOut ? `no answer in ${wish.timeoutSeconds} s` : messageOf(error) || String(code);
+  return new Problem('Unavailable', `${call} failed: ${cause}. Check that the service is up and can be reached.`);
+}
+
+/** Whether an answer asks for another attempt later. */
+export function isTransient(status: number): boolean {
+  return [408, 429, 500, 502, 503, 504].includes(status);
+}

@@ -1,0 +1,153 @@
+import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
+import type { Subnet, VirtualLink } from '../../vnfd/model.js';
+import type { Http } from '../http/http.js';
+
+/**
+ * What the engine needs of a cloud. Every call may be repeated, and may be cut off at any point.
+ *
+ * A driver throws only `Problem`s, or the signal's reason once it is aborted. `Unavailable` means "try again"; the
+ * engine does so, and a driver never repeats a create itself. Every other code is lasting.
+ */
+export interface VimDriver {
+  networks: Collection<NetworkSpec, Found>;
+  ports: Collection<PortSpec, FoundPort>;
+  volumes: Collection<VolumeSpec, FoundVolume>;
+  groups: Collection<GroupSpec, Found>;
+  servers: Collection<ServerSpec, FoundServer> & ServerActions;
+  lookUp: LookUp;
+}
+
+/** How a kind of VIM is recognised and reached. */
+export interface VimType {
+  /** The values of `vimType` that select it, in upper case. */
+  names: string[];
+  /** Reads the connection without any I/O. Throws `InvalidRequest`, naming the member that is missing or wrong. */
+  connect(connection: VimConnectionInfo, options: DriverOptions): VimDriver;
+}
+
+export interface DriverOptions {
+  http: Http;
+  requestTimeoutSeconds: number;
+  /** Bounds each wait for a resource to be built, changed or deleted. Nothing else may end such a wait. */
+  buildTimeoutSeconds: number;
+}
+
+/** Ties a resource to its VNF instance. The create call itself carries it. Both parts match `[0-9a-z-]{1,40}`. */
+export interface Marker {
+  owner: string;
+  uid: string;
+}
+
+export interface Collection<Spec, Item extends Found> {
+  /** Everything of this kind that carries a marker of `owner`, oldest first. */
+  list(owner: string, signal: AbortSignal): Promise<Item[]>;
+  /** Everything that carries exactly this marker, oldest first. */
+  find(marker: Marker, signal: AbortSignal): Promise<Item[]>;
+  /** Makes one call that creates the resource with its marker, and returns as soon as it has an id. */
+  create(marker: Marker, spec: Spec, signal: AbortSignal): Promise<Item>;
+  /**
+   * Adds what `create` could not (a network's subnets) and waits until the resource is usable, riding out failed
+   * polls. Throws `VimError` if it breaks or vanishes, and `VimTimeout`. Makes no call if nothing can be missing.
+   */
+  complete(item: Item, spec: Spec, signal: AbortSignal): Promise<Item>;
+  /** Returns once it is gone; "not found" is done. Refuses, with `VimError`, a resource that lacks the marker. */
+  delete(id: string, marker: Marker, signal: AbortSignal): Promise<void>;
+}
+
+/** Each returns once the VIM shows the result, and does nothing if it shows it already (a reboot always acts). */
+export interface ServerActions {
+  start(id: string, signal: AbortSignal): Promise<void>;
+  /** The guest is asked to shut down, where the VIM can do so. */
+  stop(id: string, signal: AbortSignal): Promise<void>;
+  /** A hard reboot, which also starts a server that is off or broken. Throws `VimError` if it did not work. */
+  reboot(id: string, signal: AbortSignal): Promise<void>;
+  attachPort(id: string, portId: string, signal: AbortSignal): Promise<void>;
+  detachPort(id: string, portId: string, signal: AbortSignal): Promise<void>;
+  attachVolume(id: string, volumeId: string, signal: AbortSignal): Promise<void>;
+  detachVolume(id: string, volumeId: string, signal: AbortSignal): Promise<void>;
+}
+
+/** A `ref` is an id or a unique name. Each throws `VimResourceMissing` if there is no such thing, or several. */
+export interface LookUp {
+  image(ref: string, signal: AbortSignal): Promise<{ id: string; minDiskGiB: number; minMemoryMiB: number }>;
+  /** The named flavour, or the smallest that fits. */
+  flavour(wish: string | Size, signal: AbortSignal): Promise<string>;
+  network(ref: string, signal: AbortSignal): Promise<FoundNetwork>;
+  port(ref: string, signal: AbortSignal): Promise<FoundPort>;
+  /** The zones that can take a server now. */
+  zones(signal: AbortSignal): Promise<string[]>;
+}
+
+export interface Size {
+  vcpus: number;
+  memoryMiB: number;
+  diskGiB: number;
+}
+
+export interface NetworkSpec extends Pick<VirtualLink, 'provider' | 'mtu'> {
+  name: string;
+  subnets: Subnet[];
+}
+
+export interface PortSpec {
+  name: string;
+  networkId: string;
+  mac?: string;
+  /** One entry for each address. With none, the VIM chooses. A taken address or MAC throws `VimAddressInUse`. */
+  addresses: { subnetId?: string; address?: string }[];
+  vnicType?: string;
+}
+
+export interface VolumeSpec {
+  name: string;
+  sizeGiB: number;
+  imageId?: string;
+  /** The zone of its server. Ignored where storage has no zone of that name. */
+  zone?: string;
+}
+
+/** Keeps servers on one host, or on different ones. */
+export interface GroupSpec {
+  name: string;
+  policy: 'affinity' | 'anti-affinity';
+  soft: boolean;
+}
+
+/** Its ports and volumes exist beforehand, and outlive it. */
+export interface ServerSpec {
+  name: string;
+  flavourId: string;
+  boot: { imageId: string } | { volumeId: string };
+  portIds: string[];
+  dataVolumeIds: string[];
+  groupId?: string;
+  zone?: string;
+}
+
+export interface Found {
+  id: string;
+  /** From the marker. Absent only on what `LookUp` returns. */
+  uid?: string;
+  /** `broken` will never become usable by waiting: it is in error, or on its way out. */
+  state: 'pending' | 'ready' | 'broken';
+}
+
+export interface FoundNetwork {
+  id: string;
+  subnets: { id: string; name: string; ipVersion: 4 | 6; cidr: string }[];
+}
+
+export interface FoundPort extends Found {
+  networkId: string;
+  mac: string;
+  addresses: { address: string; subnetId?: string }[];
+  serverId?: string;
+}
+
+export interface FoundVolume extends Found {
+  serverId?: string;
+}
+
+export interface FoundServer extends Found {
+  running: boolean;
+}
