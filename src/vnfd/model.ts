@@ -10,6 +10,8 @@ export interface DescriptorSource {
   /** Further top-level files: `Other-Definitions` of TOSCA.meta. */
   otherDefinitions: string[];
   files: { path: string; text: string }[];
+  /** What was noticed about the package around the descriptor. */
+  warnings?: string[];
 }
 
 export interface VnfdIdentity {
@@ -23,12 +25,24 @@ export interface VnfdIdentity {
 export interface Vnfd {
   identity: VnfdIdentity;
   flavourIds: string[];
+  outlines: FlavourOutline[];
   warnings: string[];
   /**
    * One flavour, with `inputs` (a request's `additionalParams`) put in. Inputs that the VNFD does not declare are
    * ignored. Throws `InvalidRequest` for an unknown flavour and for inputs that are missing or unfit.
    */
   flavour(flavourId: string, inputs: Record<string, unknown>): Flavour;
+}
+
+/** A flavour as far as it is known without a request. A number that depends on a required input is null. */
+export interface FlavourOutline {
+  flavourId: string;
+  vdus: Record<string, { min: number | null; max: number | null }>;
+  levels: Record<string, { vduCounts: Record<string, number | null> }>;
+  defaultLevelId?: string;
+  aspects: Record<string, { maxLevel: number | null }>;
+  externalCps: string[];
+  requiredInputs: string[];
 }
 
 export interface Flavour {

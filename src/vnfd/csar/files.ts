@@ -1,0 +1,53 @@
+import { PackageRefusal } from '../findings.js';
+import { LIMITS } from '../limits.js';
+
+/** The files of a package, wherever they lie. Paths are relative and have forward slashes. */
+export interface PackageFiles {
+  paths: string[];
+  /** Set when a descriptor was given by itself, so that there is no layout to find. */
+  entry?: string;
+  /** The path under which the package holds this file, if it does. */
+  locate(path: string): Promise<string | undefined>;
+  /** Reads a located file, and stops soon after `maxBytes`. */
+  read(path: string, maxBytes: number): Promise<Buffer>;
+  close?(): void;
+}
+
+/** Packages made on Windows or macOS often spell a name in two ways. The exact spelling wins. */
+export function pathFinder(paths: string[]): (path: string) => string | undefined {
+  const fold = (path: string): string => path.normalize().toLowerCase();
+  const exact = new Set(paths);
+  const folded = new Map(paths.map((path) => [fold(path), path]));
+  return (path) => (exact.has(path) ? path : folded.get(fold(path)));
+}
+
+/** What archivers and version control leave behind. */
+export function isLitter(path: string): boolean {
+  return path.split('/').some((name) => name.startsWith('.') || name === '__MACOSX');
+}
+
+export function isYamlName(path: string): boolean {
+  return /\.ya?ml$/i.test(path);
+}
+
+export function leavesPackage(normalPath: string): boolean {
+  return /^(\.\.(\/|$)|\/|[a-z]:)/i.test(normalPath);
+}
+
+export async function readUpTo(stream: AsyncIterable<Buffer>, maxBytes: number): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of stream) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length > maxBytes) break;
+  }
+  return Buffer.concat(chunks);
+}
+
+export function checkFileCount(count: number): void {
+  if (count <= LIMITS.packageFiles) return;
+  throw new PackageRefusal([
+    `The package holds more than ${LIMITS.packageFiles} files. Remove those it does not need.`,
+  ]);
+}

@@ -1,0 +1,49 @@
+import { Problem } from '../schemas/errors.js';
+import { LIMITS } from './limits.js';
+
+const MOST_SHOWN = 100;
+
+/** What one reading of a descriptor has found. Readers carry on after a fault, so that all are reported at once. */
+export class Findings {
+  readonly faults = new Set<string>();
+  readonly warnings = new Set<string>();
+  private spent = 0;
+
+  fault(file: string, message: string): void {
+    this.faults.add(`${file}: ${message}`);
+  }
+
+  warn(file: string, message: string): void {
+    this.warnings.add(`${file}: ${message}`);
+  }
+
+  /** Counts work. A few lines of aliases or types can stand for billions of values, so text size is no bound. */
+  spend(file: string, values = 1): void {
+    this.spent += values;
+    if (this.spent <= LIMITS.values) return;
+    throw new PackageRefusal([
+      `${file}: The descriptor expands to more than ${LIMITS.values} values. Use fewer nested aliases, or split the VNF.`,
+    ]);
+  }
+
+  refuseIfFaulty(): void {
+    if (this.faults.size > 0) throw new PackageRefusal([...this.faults]);
+  }
+}
+
+/** An `InvalidPackage` that also keeps its faults apart, for output that programs read. */
+export class PackageRefusal extends Problem {
+  readonly faults: string[];
+
+  constructor(faults: string[]) {
+    const shown = shortened(faults);
+    const list = shown.map((fault) => `\n- ${fault}`).join('');
+    super('InvalidPackage', faults.length === 1 ? faults.join('') : `The package has ${faults.length} faults:${list}`);
+    this.faults = shown;
+  }
+}
+
+export function shortened(messages: string[]): string[] {
+  const rest = messages.length - MOST_SHOWN;
+  return rest > 0 ? [...messages.slice(0, MOST_SHOWN), `And ${rest} more.`] : messages;
+}

@@ -1,0 +1,30 @@
+import type { Value } from '../tosca/value.js';
+
+export const MIB = 2 ** 20;
+export const GIB = 2 ** 30;
+const LARGEST = 2 ** 50;
+
+/** A `scalar-unit.size` in bytes, NaN if it is unknown or unfit. Units match in any letter case (TOSCA 3.3.6.4). */
+export function bytesOf(value: Value): number | undefined {
+  if (!value.isGiven) return undefined;
+  const text = value.text() ?? '';
+  if (text === '0') return 0;
+  const [, number, prefix = '', binary] = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(i)?)?b$/i.exec(text) ?? [];
+  const bytes = Number(number) * (binary ? 1024 : 1000) ** ['', 'k', 'm', 'g', 't'].indexOf(prefix.toLowerCase());
+  if (bytes <= LARGEST) return bytes;
+  if (typeof value.content !== 'object')
+    value.reject('a size with its unit, such as "512 MiB" or "10 GB", up to 1024 TiB');
+  return NaN;
+}
+
+/** Cisco's descriptors give memory as a bare number, which is in MiB as OpenStack counts. */
+export function memoryMiB(value: Value): number | undefined {
+  const text = value.text() ?? '';
+  if (!/^\d{1,9}$/.test(text)) return roundedUp(bytesOf(value), MIB);
+  value.warn(`has no unit, and is taken as ${text} MiB. Add the unit.`);
+  return Number(text);
+}
+
+export function roundedUp(bytes: number | undefined, unit: number): number | undefined {
+  return bytes === undefined ? undefined : Math.ceil(bytes / unit);
+}

@@ -1,0 +1,85 @@
+import { LIMITS } from '../limits.js';
+import type { Topology } from './topology.js';
+import { UNKNOWN, type Value } from './value.js';
+import type { Yaml } from './yaml.js';
+
+/** Gives nothing if the result is unknown. `call` is the value that holds the call. */
+type ToscaFunction = (call: Value, args: Value[], topology: Topology) => Value | undefined;
+
+const FUNCTIONS = new Map<string, ToscaFunction>([
+  ['get_input', getInput],
+  ['get_property', getProperty],
+  ['concat', (call, args) => joined(call, args, '')],
+  ['join', join],
+  ['get_attribute', unsupported],
+  ['get_artifact', unsupported],
+  ['get_operation_output', unsupported],
+  ['get_nodes_of_type', unsupported],
+  ['token', unsupported],
+]);
+
+export function isCall(written: unknown): written is Map<string, Yaml> {
+  return written instanceof Map && written.size === 1 && FUNCTIONS.has(String(written.keys().next().value));
+}
+
+/** The result of a TOSCA function (TOSCA 1.3 clause 4). */
+export function callFunction(call: Value, written: Map<string, Yaml>, topology: Topology): Value {
+  const [name = ''] = written.keys();
+  const args = call.child(name, written.get(name)).items();
+  return FUNCTIONS.get(name)?.(call, args, topology) ?? call.replacedBy(UNKNOWN);
+}
+
+function getInput(call: Value, args: Value[], topology: Topology): Value | undefined {
+  const [name, ...path] = textsOf(call, args) ?? [];
+  return name === undefined ? undefined : descend(topology.inputs.read(name, call), path);
+}
+
+function getProperty(call: Value, args: Value[], topology: Topology): Value | undefined {
+  const [name, first, ...path] = textsOf(call, args) ?? [];
+  if (name === undefined) return undefined;
+  const node = topology.nodes.get(name === 'SELF' ? call.place.owner : name);
+  if (node && first !== undefined) {
+    const property = node.properties.get(first);
+    const result = descend(property.isGiven ? property : node.body.get('capabilities', first, 'properties'), path);
+    if (result.isGiven) return result;
+  }
+  call.fault(`reads ${[name, first, ...path].join('.')}, which has no value. Write get_property: [NODE, PROPERTY].`);
+  return undefined;
+}
+
+function join(call: Value, [list, delimiter]: Value[]): Value | undefined {
+  if (list?.isUnknown || delimiter?.isUnknown) return undefined;
+  return joined(call, list?.items() ?? [], delimiter ? untrimmed(delimiter) : '');
+}
+
+function joined(call: Value, parts: Value[], delimiter: string): Value | undefined {
+  // Every part is read before giving up, so that all the missing inputs are found at once.
+  const texts = parts.map(untrimmed);
+  if (parts.some((part) => part.isUnknown)) return undefined;
+  const length = texts.reduce((sum, text) => sum + text.length + delimiter.length, 0);
+  if (length <= LIMITS.computedTextLength) return call.replacedBy(texts.join(delimiter));
+  call.fault(`comes to more than ${LIMITS.computedTextLength} characters. Shorten it.`);
+  return undefined;
+}
+
+function unsupported(call: Value): undefined {
+  call.fault('uses a function that is not supported here. Use a value, get_input, get_property, concat or join.');
+  return undefined;
+}
+
+function untrimmed(value: Value): string {
+  return typeof value.content === 'string' ? value.content : (value.text() ?? '');
+}
+
+function textsOf(call: Value, args: Value[]): string[] | undefined {
+  if (args.length === 0) call.fault('calls a function without arguments. Name what it should read.');
+  const texts = args.map((arg) => arg.requiredText());
+  return texts.every((text) => text !== undefined) ? texts : undefined;
+}
+
+function descend(start: Value, path: string[]): Value {
+  return path.reduce((value, key) => {
+    const item = Array.isArray(value.content) ? value.items()[Number(key)] : undefined;
+    return item ?? value.get(key);
+  }, start);
+}

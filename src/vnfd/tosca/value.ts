@@ -1,0 +1,212 @@
+import { listOf } from '../../schemas/errors.js';
+import type { Findings } from '../findings.js';
+import { type Shape, SHAPELESS } from './types.js';
+import type { Yaml } from './yaml.js';
+
+/** Stands for a value that awaits an input, or whose fault is already recorded. Nothing more is said about it. */
+export const UNKNOWN = Symbol('unknown');
+export type Content = Yaml | undefined | typeof UNKNOWN;
+
+export interface Place {
+  file: string;
+  /** The node, policy or group that the value belongs to. */
+  owner: string;
+  path: string[];
+  /** The input that supplied the value. Such a value is data: what looks like a function in it is not called. */
+  input?: string;
+}
+
+export interface Scope {
+  findings: Findings;
+  /** The result if the value is a function call, else the value itself. */
+  evaluate(value: Value): Value;
+}
+
+/**
+ * A place in a descriptor. Defaults and functions are applied only when it is read, which is how the reader knows
+ * the inputs that a deployment needs, and the properties that it left out. Reading never throws: it records a fault.
+ */
+export class Value {
+  private readonly members = new Map<string, Value>();
+  private result?: Value;
+
+  constructor(
+    readonly written: Content,
+    readonly place: Place,
+    private readonly scope: Scope,
+    private readonly shape: Shape = SHAPELESS,
+  ) {
+    scope.findings.spend(place.file);
+  }
+
+  /** True also if it is not known yet. */
+  get isGiven(): boolean {
+    return this.content !== undefined;
+  }
+
+  get isUnknown(): boolean {
+    return this.content === UNKNOWN;
+  }
+
+  get content(): Exclude<Content, null> {
+    return this.resolved.written ?? undefined;
+  }
+
+  get(...keys: string[]): Value {
+    return keys.reduce<Value>((value, key) => value.resolved.member(key), this);
+  }
+
+  entries(): [string, Value][] {
+    return this.resolved.keys().map((key) => [key, this.get(key)]);
+  }
+
+  /** A lone value counts as a list of one. */
+  items(): Value[] {
+    const { content } = this;
+    if (Array.isArray(content)) return content.map((item, index) => this.resolved.child(String(index), item));
+    return content === undefined || content === UNKNOWN ? [] : [this];
+  }
+
+  /** The entries of a map, or of a list of maps: TOSCA has both, and authors mix them up. */
+  namedItems(): [string, Value][] {
+    return this.items().flatMap((item) => item.entries());
+  }
+
+  required(): this {
+    if (!this.isGiven) this.fault('is missing. Add it.');
+    return this;
+  }
+
+  /** Blank text counts as absent. */
+  text(): string | undefined {
+    const { content } = this;
+    if (content === undefined || content === UNKNOWN) return undefined;
+    if (typeof content !== 'object') return String(content).trim() || undefined;
+    this.reject('a single value');
+    return undefined;
+  }
+
+  requiredText(): string | undefined {
+    if (typeof this.content === 'string' && this.text() === undefined) this.fault('is empty. Give it a value.');
+    return this.required().text();
+  }
+
+  /** NaN if it is unknown or unfit. Every comparison with NaN is false, so no further fault follows from it. */
+  integer(min: number, max: number): number | undefined {
+    if (!this.isGiven) return undefined;
+    const text = this.text() ?? '';
+    const number = /^\+?\d+(\.0+)?$/.test(text) ? Number(text) : NaN;
+    if (number >= min && number <= max) return number;
+    if (typeof this.content !== 'object') this.reject(`a whole number from ${min} to ${max}`);
+    return NaN;
+  }
+
+  requiredInteger(min: number, max: number): number {
+    return this.required().integer(min, max) ?? NaN;
+  }
+
+  boolean(): boolean | undefined {
+    const text = this.text()?.toLowerCase();
+    if (text === undefined) return undefined;
+    if (!/^(true|yes|on|false|no|off)$/.test(text)) this.reject('true or false');
+    return /^(true|yes|on)$/.test(text);
+  }
+
+  /** Matches in any letter case. */
+  choice<T extends string>(choices: readonly T[]): T | undefined {
+    const text = this.text()?.toLowerCase();
+    const choice = choices.find((candidate) => candidate.toLowerCase() === text);
+    if (text !== undefined && choice === undefined) this.reject(`one of ${listOf(choices)}`);
+    return choice;
+  }
+
+  /** Records that the value is not what it must be. */
+  reject(expected: string): void {
+    const { content } = this;
+    if (content !== UNKNOWN) this.fault(`is ${describe(content)}. Give ${expected}.`);
+  }
+
+  /** `predicate` continues a sentence that starts with the name of the value. */
+  fault(predicate: string): void {
+    this.scope.findings.fault(this.place.file, `${this.label} ${predicate}`);
+  }
+
+  warn(predicate: string): void {
+    this.scope.findings.warn(this.place.file, `${this.label} ${predicate}`);
+  }
+
+  /** Other content in the same place: what a function gives. */
+  replacedBy(content: Content, input = this.place.input): Value {
+    return new Value(content, { ...this.place, input }, this.scope, this.shape);
+  }
+
+  /** A member as it is written, without calling the function that this value may be. */
+  child(key: string, written: Content): Value {
+    let member = this.members.get(key);
+    if (!member) {
+      const shape = this.shape.member(key);
+      const place = { ...this.place, path: [...this.place.path, key] };
+      member = new Value(written ?? shape.default, place, this.scope, shape);
+      this.members.set(key, member);
+    }
+    return member;
+  }
+
+  /** The members, at any depth, that nobody has asked for. Calls no function, and so demands no input. */
+  unread(): [string, Yaml][] {
+    // What get_property gives belongs to another place, and is reported there.
+    if (this.result?.place.path !== this.place.path) return [];
+    const { written, members, shape } = this.result;
+    const skipped = written instanceof Map || (written ?? null) === null ? this.result.keys() : [];
+    return [
+      ...skipped
+        .filter((key) => !members.has(key))
+        .map((key): [string, Yaml] => [
+          key,
+          (written instanceof Map ? written.get(key) : undefined) ?? shape.member(key).default ?? null,
+        ]),
+      ...[...members.values()].flatMap((member) => member.unread()),
+    ];
+  }
+
+  private get resolved(): Value {
+    if (!this.result) {
+      const result = this.scope.evaluate(this);
+      this.result = result === this ? this : result.resolved;
+    }
+    return this.result;
+  }
+
+  private get label(): string {
+    const { owner, path } = this.place;
+    const input = this.result?.place.input ?? this.place.input;
+    const name = path.filter((key) => key !== 'properties').join('.');
+    return (name ? `${name} of ${owner}` : owner) + (input === undefined ? '' : ` (from the input ${input})`);
+  }
+
+  private member(key: string): Value {
+    const { written } = this;
+    if (written instanceof Map) return this.child(key, written.get(key));
+    return this.child(key, this.checkEmpty() ? undefined : UNKNOWN);
+  }
+
+  private keys(): string[] {
+    const defaulted = this.shape.keys().filter((key) => this.shape.member(key).default !== undefined);
+    if (this.written instanceof Map) return [...new Set([...this.written.keys(), ...defaulted])];
+    return this.checkEmpty() ? [...new Set(defaulted)] : [];
+  }
+
+  /** For content that should be a map and is none. Authors write `[]` for an empty one. */
+  private checkEmpty(): boolean {
+    const { written } = this;
+    const isEmpty = written === undefined || written === null || (Array.isArray(written) && written.length === 0);
+    if (!isEmpty) this.reject('a map of names and values');
+    return isEmpty;
+  }
+}
+
+function describe(content: Yaml | undefined): string {
+  if (content === undefined || content === null) return 'missing';
+  if (typeof content === 'object') return Array.isArray(content) ? 'a list' : 'a map';
+  return JSON.stringify(typeof content === 'string' ? content.slice(0, 80) : content);
+}
