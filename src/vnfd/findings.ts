@@ -2,6 +2,9 @@ import { Problem } from '../schemas/errors.js';
 import { LIMITS } from './limits.js';
 
 const MOST_SHOWN = 100;
+const MOST_FAULTS = 500;
+const LONGEST_MESSAGE = 2_000;
+const CHARACTERS_PER_VALUE = 64;
 
 /** What one reading of a descriptor has found. Readers carry on after a fault, so that all are reported at once. */
 export class Findings {
@@ -10,11 +13,12 @@ export class Findings {
   private spent = 0;
 
   fault(file: string, message: string): void {
-    this.faults.add(`${file}: ${message}`);
+    this.faults.add(`${file}: ${message}`.slice(0, LONGEST_MESSAGE));
+    if (this.faults.size >= MOST_FAULTS) this.refuseIfFaulty();
   }
 
   warn(file: string, message: string): void {
-    this.warnings.add(`${file}: ${message}`);
+    this.warnings.add(`${file}: ${message}`.slice(0, LONGEST_MESSAGE));
   }
 
   /** Counts work. A few lines of aliases or types can stand for billions of values, so text size is no bound. */
@@ -24,6 +28,11 @@ export class Findings {
     throw new PackageRefusal([
       `${file}: The descriptor expands to more than ${LIMITS.values} values. Use fewer nested aliases, or split the VNF.`,
     ]);
+  }
+
+  /** Long text counts as many values, since an alias or a default can repeat it for nothing. */
+  spendOn(file: string, value: unknown): void {
+    this.spend(file, typeof value === 'string' ? 1 + Math.floor(value.length / CHARACTERS_PER_VALUE) : 1);
   }
 
   refuseIfFaulty(): void {
@@ -38,12 +47,12 @@ export class PackageRefusal extends Problem {
   constructor(faults: string[]) {
     const shown = shortened(faults);
     const list = shown.map((fault) => `\n- ${fault}`).join('');
-    super('InvalidPackage', faults.length === 1 ? faults.join('') : `The package has ${faults.length} faults:${list}`);
+    super('InvalidPackage', faults.length === 1 ? faults.join('') : `The package has these faults:${list}`);
     this.faults = shown;
   }
 }
 
 export function shortened(messages: string[]): string[] {
   const rest = messages.length - MOST_SHOWN;
-  return rest > 0 ? [...messages.slice(0, MOST_SHOWN), `And ${rest} more.`] : messages;
+  return rest > 0 ? [...messages.slice(0, MOST_SHOWN), `And at least ${rest} more.`] : messages;
 }

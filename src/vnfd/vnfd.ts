@@ -121,6 +121,7 @@ function open(
   const declared = [top, template].flatMap(({ content }) => [
     ...sectionOf(sectionOf(content, 'topology_template'), 'inputs'),
   ]);
+  findings.spend(template.file, declared.length);
   const inputs = new Inputs(new Map(declared), given, findings);
   return new Topology(template, templates, inputs, findings);
 }

@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { posix } from 'node:path';
+import { crc32 } from 'node:zlib';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
 import { messageOf } from '../../schemas/errors.js';
 import { PackageRefusal } from '../findings.js';
@@ -26,7 +27,10 @@ export async function openZip(path: string): Promise<PackageFiles> {
       const entry = entries.get(file);
       if (!entry) throw new Error('it is not in the zip');
       if (entry.isEncrypted()) throw new Error('it is protected by a password');
-      return readUpTo(await zip.openReadStreamPromise(entry), maxBytes);
+      const bytes = await readUpTo(await zip.openReadStreamPromise(entry), maxBytes);
+      // yauzl checks sizes but not checksums, and a damaged descriptor can still be valid YAML.
+      if (bytes.length <= maxBytes && crc32(bytes) !== entry.crc32) throw new Error('its checksum is wrong');
+      return bytes;
     },
     close: () => zip.close(),
   };

@@ -51,3 +51,8 @@ export function checkFileCount(count: number): void {
     `The package holds more than ${LIMITS.packageFiles} files. Remove those it does not need.`,
   ]);
 }
+
+export function checkDescriptorCount(count: number): void {
+  if (count <= LIMITS.descriptorFiles) return;
+  throw new PackageRefusal([`The descriptor is spread over more than ${LIMITS.descriptorFiles} files. Merge some.`]);
+}

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { listOf } from '../../schemas/errors.js';
 import { PackageRefusal } from '../findings.js';
-import { isYamlName, leavesPackage, type PackageFiles } from './files.js';
+import { checkDescriptorCount, isYamlName, leavesPackage, type PackageFiles } from './files.js';
 
 const META = 'TOSCA-Metadata/TOSCA.meta';
 const META_CURE = `Name the main descriptor in ${META}, as "Entry-Definitions: PATH".`;
@@ -23,7 +23,9 @@ export async function findLayout(files: PackageFiles, readText: (path: string) =
 
   const faults: string[] = [];
   const located: string[] = [];
-  for (const name of [entry, ...splitPaths(keys.get('other-definitions') ?? '')]) {
+  const names = [entry, ...splitPaths(keys.get('other-definitions') ?? '')];
+  checkDescriptorCount(names.length);
+  for (const name of names) {
     const path = posix.normalize(name.replace(/^["']|["']$/g, '').replaceAll('\\', '/'));
     const found = leavesPackage(path) ? undefined : await files.locate(path);
     if (found !== undefined) located.push(found);
@@ -34,25 +36,26 @@ export async function findLayout(files: PackageFiles, readText: (path: string) =
   return { entry: first, otherDefinitions: others };
 }
 
-/** Looks through the folders that wrap a package when it was zipped from outside. */
+/** Looks through the folder that wraps a package when it was zipped from outside. */
 export function unwrapped(files: PackageFiles): PackageFiles {
   const prefix = wrapperOf(files.paths);
   if (prefix === '') return files;
   return {
-    paths: files.paths.map((path) => path.slice(prefix.length)),
+    paths: files.paths.filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length)),
     locate: async (path) => (await files.locate(prefix + path))?.slice(prefix.length),
     read: (path, maxBytes) => files.read(prefix + path, maxBytes),
   };
 }
 
 function wrapperOf(paths: string[]): string {
-  let prefix = '';
-  for (const name of paths[0]?.split('/').slice(0, -1) ?? []) {
-    const longer = `${prefix}${name}/`;
-    if (name.toLowerCase() === 'tosca-metadata' || !paths.every((path) => path.startsWith(longer))) break;
-    prefix = longer;
-  }
-  return prefix;
+  const roots = paths
+    .filter((path) => `/${path}`.toLowerCase().endsWith(`/${META.toLowerCase()}`))
+    .map((path) => path.slice(0, -META.length));
+  if (roots.includes('')) return '';
+  if (roots.length > 1) throw new PackageRefusal([`There are several packages (${listOf(roots)}). Give one of them.`]);
+  const [first = ''] = paths;
+  const folder = first.slice(0, first.indexOf('/') + 1);
+  return roots[0] ?? (paths.every((path) => path.startsWith(folder)) ? folder : '');
 }
 
 function rootDescriptor(paths: string[]): string {

@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.js';
 import type { DescriptorSource } from '../model.js';
 import { importsOf } from '../tosca/imports.js';
 import { parseYaml } from '../tosca/yaml.js';
-import type { PackageFiles } from './files.js';
+import { checkDescriptorCount, type PackageFiles } from './files.js';
 import { findLayout, unwrapped } from './layout.js';
 import { decodeText } from './text.js';
 
@@ -55,11 +55,6 @@ function textReader(files: PackageFiles, warnings: string[]): (path: string) => 
     if (guessed) warnings.push(`${path}: The file is not UTF-8, and was read as Windows-1252. Save it as UTF-8.`);
     return text;
   };
-}
-
-function checkDescriptorCount(count: number): void {
-  if (count <= LIMITS.descriptorFiles) return;
-  throw new PackageRefusal([`The descriptor is spread over more than ${LIMITS.descriptorFiles} files. Merge some.`]);
 }
 
 function unusedContents(paths: string[]): string[] {

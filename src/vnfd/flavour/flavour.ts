@@ -34,7 +34,7 @@ export function readFlavour(id: string, topology: Topology, top: Topology | unde
     ...readLevels(topology, vdus, aspects),
     placementRules: readPlacementRules(topology),
   };
-  warnOfOmissions(topology, vdus);
-  if (top) warnOfOmissions(top, vdus);
+  warnOfOmissions(topology, topology.elements, vdus);
+  if (top) warnOfOmissions(top, top.all('VNF'), vdus);
   return flavour;
 }

@@ -56,7 +56,11 @@ function readSubnet(layer: Value): Subnet | undefined {
   const [network, length] = range;
   if (version !== undefined && version !== network.kind())
     layer.get('cidr').reject(`an ${version} range, as ip_version says`);
-  return sparse({ ipVersion: network.kind() === 'ipv4' ? 4 : 6, cidr: `${network.toString()}/${length}`, ...options });
+  return sparse<Subnet>({
+    ipVersion: network.kind() === 'ipv4' ? 4 : 6,
+    cidr: `${network.toString()}/${length}`,
+    ...options,
+  });
 }
 
 /** Clears the host bits, as Neutron does, so that the subnet is found again under the same text. */

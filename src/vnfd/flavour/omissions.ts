@@ -1,12 +1,12 @@
 import { listOf } from '../../schemas/errors.js';
 import type { Vdu } from '../model.js';
-import { isCall } from '../tosca/functions.js';
+import { callOf } from '../tosca/functions.js';
 import type { Element, Topology } from '../tosca/topology.js';
 import { mapOf, textOf, type Yaml } from '../tosca/yaml.js';
 
 /** Keys that describe, or that another reader covers, and so change no deployment by going unread. */
 const DESCRIPTIVE = words(`
-  type description name metadata node capability relationship occurrences interfaces artifacts file repository
+  id vendor type description name metadata node capability relationship occurrences interfaces artifacts file repository
   descriptor_id descriptor_version provider product_name software_version product_info_name product_info_description
   vnfm_info flavour_id flavour_description localization_languages default_localization_language
   version checksum checksum_algorithm container_format disk_format min_disk min_ram size operating_system
@@ -43,6 +43,10 @@ const CONSEQUENCES = new Map(
     'kpi_data admin_rules monitoring_parameters': 'the VMs are not monitored',
     requested_additional_capabilities: "the VIM flavour is the vim_flavor, the grant's, or the smallest that fits",
     floating_ip_activated: 'no floating address is made',
+    'allowed_address_pairs port_security_enabled binding_profile nw_card_model': "the port has the VIM's defaults",
+    'name_override vm_name_override': 'the VNF manager chooses the name',
+    vdu_storage_requirements: "the volume has the VIM's default type and bus",
+    size_of_storage: 'only the first local disk is made',
     dependency: 'the VMs start in no fixed order',
   }).flatMap(([keys, consequence]) => [...words(keys)].map((key) => [key, consequence] as const)),
 );
@@ -51,11 +55,10 @@ const CONSEQUENCES = new Map(
  * Names all that the descriptor asks for and the model does not carry. It runs last, on whatever the other readers
  * left unread, so a misspelt key is named too, and a warning ends by itself once a reader takes up its key.
  */
-export function warnOfOmissions(topology: Topology, vdus: Vdu[]): void {
+export function warnOfOmissions(topology: Topology, elements: Element[], vdus: Vdu[]): void {
   const attached = new Set(vdus.flatMap(({ volumes }) => volumes.map(({ id }) => id)));
-  const isFlavour = topology.all('Vdu.Compute').some(({ id }) => vdus.some((vdu) => vdu.id === id));
   const owners = new Map<string, Set<string>>();
-  for (const element of topology.elements.filter(({ kind }) => isFlavour || kind === 'VNF')) {
+  for (const element of elements) {
     const { id, kind, body } = element;
     if (kind === 'other') body.warn(`is not applied: its type ${element.type} is not supported.`);
     else if (kind === 'Vdu.VirtualBlockStorage' && !attached.has(id)) body.warn('is not created: no VDU requires it.');
@@ -70,7 +73,9 @@ export function warnOfOmissions(topology: Topology, vdus: Vdu[]): void {
   }
 }
 
-function unreadKeys({ kind, body }: Element): string[] {
+function unreadKeys({ kind, body, properties }: Element): string[] {
+  // Brings in the defaults of the type, even for a node none of whose properties is used.
+  properties.entries();
   // The VNF's requirements only declare its external links.
   const unread = body.unread().filter(([key]) => kind !== 'VNF' || key !== 'requirements');
   return unread.flatMap(([key, value]) => significantKeys(key, value));
@@ -79,9 +84,9 @@ function unreadKeys({ kind, body }: Element): string[] {
 function significantKeys(key: string, value: Yaml): string[] {
   if (DESCRIPTIVE.has(key) || isEmpty(value)) return [];
   if (NEUTRAL.has(key) && NEUTRAL.get(key) === textOf(value)?.toLowerCase()) return [];
-  if (!CONTAINERS.has(key) || isCall(value)) return [key];
+  if (!CONTAINERS.has(key) || typeof value !== 'object' || callOf(value)) return [key];
   if (Array.isArray(value)) return value.flatMap((item) => significantKeys(key, item));
-  return value instanceof Map ? [...value].flatMap((entry) => significantKeys(...entry)) : [key];
+  return [...mapOf(value)].flatMap((entry) => significantKeys(...entry));
 }
 
 function isEmpty(value: Yaml): boolean {

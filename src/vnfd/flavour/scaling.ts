@@ -99,7 +99,6 @@ function readDeltas(topology: Topology, aspectIds: string[]): Map<string, Map<st
   const byAspect = new Map(aspectIds.map((id) => [id, new Map<string, Step>()]));
   for (const policy of topology.all('VduScalingAspectDeltas')) {
     const aspect = policy.properties.get('aspect');
-    // Cisco's descriptors leave the aspect out where there is only one.
     const aspectId = !aspect.isGiven && aspectIds.length === 1 ? aspectIds[0] : aspect.requiredText();
     const deltas = aspectId === undefined ? undefined : byAspect.get(aspectId);
     if (aspectId !== undefined && !deltas) aspect.reject(`one of the aspects: ${listOf(aspectIds)}`);

@@ -37,7 +37,8 @@ function sizeOf(volume: Element): number {
 /** `boot_order` lists volumes, or in SOL001 3.x is a flag that makes the order of the requirements count. */
 function firstInBootOrder(vdu: Element, bootable: string[]): string | undefined {
   const order = vdu.properties.get('boot_order');
-  if (typeof order.content === 'boolean') return order.content ? bootable[0] : undefined;
+  const isFlag = typeof order.content !== 'object' && /^(true|false)$/i.test(order.text() ?? '');
+  if (isFlag) return order.boolean() ? bootable[0] : undefined;
   const items = order.content instanceof Map ? order.entries().map(([, item]) => item) : order.items();
   const ids = items.map((item) => item.text()).filter((id) => id !== undefined);
   for (const id of ids.filter((name) => !bootable.includes(name))) {

@@ -13,8 +13,7 @@ type Machine = Omit<Vdu, 'id' | 'min' | 'max' | 'initial' | 'cps'>;
 export function readMachine(node: Element, topology: Topology, vnfAction: RecoveryAction | undefined): Machine {
   const compute = node.body.get('capabilities', 'virtual_compute', 'properties');
   const cisco = node.properties.get('configurable_properties', 'additional_vnfc_configurable_properties');
-  const [rootDisk, secondDisk] = compute.get('virtual_local_storage').items();
-  secondDisk?.warn('is not created: only the first local disk is. Use a VirtualBlockStorage.');
+  const [rootDisk] = compute.get('virtual_local_storage').items();
 
   const machine = sparse({
     vcpus: compute.get('virtual_cpu', 'num_virtual_cpu').integer(1, MOST_VCPUS),

@@ -1,6 +1,6 @@
 import { LIMITS } from '../limits.js';
 import type { Topology } from './topology.js';
-import { UNKNOWN, type Value } from './value.js';
+import { type Content, UNKNOWN, type Value } from './value.js';
 import type { Yaml } from './yaml.js';
 
 /** Gives nothing if the result is unknown. `call` is the value that holds the call. */
@@ -18,14 +18,14 @@ const FUNCTIONS = new Map<string, ToscaFunction>([
   ['token', unsupported],
 ]);
 
-export function isCall(written: unknown): written is Map<string, Yaml> {
-  return written instanceof Map && written.size === 1 && FUNCTIONS.has(String(written.keys().next().value));
+/** The function's name and its arguments, if this is a call. */
+export function callOf(written: Content): [string, Yaml] | undefined {
+  return written instanceof Map && written.size === 1 ? [...written].find(([name]) => FUNCTIONS.has(name)) : undefined;
 }
 
 /** The result of a TOSCA function (TOSCA 1.3 clause 4). */
-export function callFunction(call: Value, written: Map<string, Yaml>, topology: Topology): Value {
-  const [name = ''] = written.keys();
-  const args = call.child(name, written.get(name)).items();
+export function callFunction(call: Value, [name, written]: [string, Yaml], topology: Topology): Value {
+  const args = call.child(name, written).items();
   return FUNCTIONS.get(name)?.(call, args, topology) ?? call.replacedBy(UNKNOWN);
 }
 

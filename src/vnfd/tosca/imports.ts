@@ -1,6 +1,7 @@
 import { posix } from 'node:path';
 import { leavesPackage } from '../csar/files.js';
-import type { Findings } from '../findings.js';
+import { type Findings, PackageRefusal } from '../findings.js';
+import { LIMITS } from '../limits.js';
 import { itemsOf, textOf, type Yaml, type YamlMap } from './yaml.js';
 
 /** Never read, even when bundled: the copies that ETSI published for 2.5.1 and 2.6.1 are not valid YAML 1.2. */
@@ -16,7 +17,11 @@ export interface Import {
 }
 
 export function importsOf(file: string, template: YamlMap | undefined, findings: Findings): Import[] {
-  return itemsOf(template?.get('imports')).flatMap((item) => {
+  const items = itemsOf(template?.get('imports'));
+  if (items.length > LIMITS.descriptorFiles) {
+    throw new PackageRefusal([`${file}: There are more than ${LIMITS.descriptorFiles} imports. Merge some files.`]);
+  }
+  return items.flatMap((item) => {
     const reference = referenceOf(item);
     if (reference) return importOf(file, reference.replaceAll('\\', '/')) ?? [];
     findings.fault(file, 'An entry of imports names no file. Write "- PATH" or "- file: PATH".');

@@ -1,6 +1,6 @@
 import { listOf } from '../../schemas/errors.js';
 import type { Findings } from '../findings.js';
-import { isCall } from './functions.js';
+import { callOf } from './functions.js';
 import { UNKNOWN, type Value } from './value.js';
 import { itemsOf, mapOf, textOf, toYaml, type Yaml, type YamlMap } from './yaml.js';
 
@@ -23,6 +23,8 @@ export class Inputs {
       return call.replacedBy(UNKNOWN);
     }
     const declaration = mapOf(this.declared.get(name));
+    // Copied so that they count as work each time they are checked.
+    const constraints = toYaml(declaration.get('constraints'), call.place.file, this.findings);
     const given = Object.hasOwn(this.given, name) ? toYaml(this.given[name], name, this.findings) : null;
     const content = isBlank(given) ? defaultOf(declaration) : given;
     if (content === undefined && textOf(declaration.get('required'))?.toLowerCase() !== 'false') {
@@ -30,7 +32,7 @@ export class Inputs {
       return call.replacedBy(UNKNOWN, name);
     }
     const value = call.replacedBy(content, name);
-    const broken = brokenConstraint(textOf(content), declaration);
+    const broken = brokenConstraint(textOf(content), constraints);
     if (broken === undefined) return value;
     value.reject(`a value that meets the constraint ${broken}`);
     return call.replacedBy(UNKNOWN, name);
@@ -44,12 +46,12 @@ function isBlank(value: Yaml): boolean {
 /** TOSCA allows no function in a default; packages that have one make an input its own default. */
 function defaultOf(declaration: YamlMap): Yaml | undefined {
   const value = declaration.get('default') ?? declaration.get('value') ?? undefined;
-  return isCall(value) ? undefined : value;
+  return callOf(value) ? undefined : value;
 }
 
-function brokenConstraint(text: string | undefined, declaration: YamlMap): string | undefined {
+function brokenConstraint(text: string | undefined, constraints: Yaml): string | undefined {
   if (text === undefined) return undefined;
-  for (const [operator, operand] of itemsOf(declaration.get('constraints')).flatMap((item) => [...mapOf(item)])) {
+  for (const [operator, operand] of itemsOf(constraints).flatMap((item) => [...mapOf(item)])) {
     const operands = itemsOf(operand).map((item) => textOf(item) ?? '');
     if (breaks(text, operator, operands)) return `${operator}: ${listOf(operands)}`;
   }

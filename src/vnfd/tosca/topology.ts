@@ -1,7 +1,7 @@
 import { listOf } from '../../schemas/errors.js';
 import type { Findings } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { callFunction, isCall } from './functions.js';
+import { callFunction, callOf } from './functions.js';
 import type { Inputs } from './inputs.js';
 import type { Kind } from './standard-types.js';
 import type { Template } from './templates.js';
@@ -79,7 +79,7 @@ export class Topology implements Scope {
       const fit = named.find(({ kind }) => kind !== undefined && kinds.includes(kind));
       if (fit) return [fit];
       if (named.some(({ kind }) => kind === undefined || kind === 'other')) return [];
-      this.findings.spend(this.file, this.nodes.size);
+      this.findings.spend(this.file, this.elements.length);
       const choices = listOf(this.all(...kinds).map((element) => element.id));
       reference.fault(`names ${id}, which is not a ${kinds.join(' or ')} of this file. Name one of: ${choices}.`);
       return [];
@@ -88,13 +88,14 @@ export class Topology implements Scope {
   }
 
   evaluate(value: Value): Value {
-    if (value.place.input !== undefined || !isCall(value.written)) return value;
+    const call = callOf(value.written);
+    if (!call || value.place.input !== undefined) return value;
     if (this.calling.has(value) || this.calling.size > LIMITS.nesting) {
       value.fault(`depends on itself, or on a chain of more than ${LIMITS.nesting} functions. Give it a plain value.`);
       return value.replacedBy(UNKNOWN);
     }
     this.calling.add(value);
-    const result = callFunction(value, value.written, this);
+    const result = callFunction(value, call, this);
     this.calling.delete(value);
     return result;
   }

@@ -51,6 +51,7 @@ export class Types {
       }
       names.push(name);
     }
+    this.findings.spend(this.own.file, names.length);
     return names;
   }
 

@@ -36,7 +36,7 @@ export class Value {
     private readonly scope: Scope,
     private readonly shape: Shape = SHAPELESS,
   ) {
-    scope.findings.spend(place.file);
+    scope.findings.spendOn(place.file, written);
   }
 
   /** True also if it is not known yet. */
@@ -155,18 +155,16 @@ export class Value {
   /** The members, at any depth, that nobody has asked for. Calls no function, and so demands no input. */
   unread(): [string, Yaml][] {
     // What get_property gives belongs to another place, and is reported there.
-    if (this.result?.place.path !== this.place.path) return [];
-    const { written, members, shape } = this.result;
-    const skipped = written instanceof Map || (written ?? null) === null ? this.result.keys() : [];
-    return [
-      ...skipped
-        .filter((key) => !members.has(key))
-        .map((key): [string, Yaml] => [
-          key,
-          (written instanceof Map ? written.get(key) : undefined) ?? shape.member(key).default ?? null,
-        ]),
-      ...[...members.values()].flatMap((member) => member.unread()),
-    ];
+    const { result } = this;
+    if (result?.place.path !== this.place.path) return [];
+    const members = result.written instanceof Map || !result.isGiven ? result.entries() : [...result.members];
+    return members.flatMap(([key, member]): [string, Yaml][] => {
+      if (member.result) return member.unread();
+      const { written } = member;
+      if (written === undefined || written === UNKNOWN) return [];
+      if (!Array.isArray(result.written)) return [[key, written]];
+      return written instanceof Map ? [...written] : [];
+    });
   }
 
   private get resolved(): Value {

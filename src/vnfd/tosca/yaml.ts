@@ -55,7 +55,7 @@ function loadDocuments(file: string, text: string, findings: Findings, json = fa
 
 /** Copies loaded YAML or a request's JSON. Aliases are expanded here, where cycles and bombs meet the limits. */
 export function toYaml(value: unknown, file: string, findings: Findings, depth = 0): Yaml {
-  findings.spend(file);
+  findings.spendOn(file, value);
   if (depth > LIMITS.nesting) {
     throw new PackageRefusal([
       `${file}: Values are nested more than ${LIMITS.nesting} deep, or an alias contains itself. Flatten them.`,
