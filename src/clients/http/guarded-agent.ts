@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns';
 import { isIP, type LookupFunction } from 'node:net';
-import { rootCertificates } from 'node:tls';
+import { createSecureContext, rootCertificates } from 'node:tls';
 import { Agent, buildConnector } from 'undici';
 import { Problem } from '../../schemas/errors.js';
 import type { EgressRule } from './egress.js';
@@ -19,7 +19,8 @@ export interface TlsOptions {
 export function guardedAgent(allows: EgressRule, tls: TlsOptions): Agent {
   const connect = buildConnector({
     lookup: guardedLookup(allows),
-    ca: tls.ca?.length ? [...rootCertificates, ...tls.ca] : undefined,
+    // Given as `ca`, all these certificates would be parsed again for each connection.
+    secureContext: tls.ca?.length ? createSecureContext({ ca: [...rootCertificates, ...tls.ca] }) : undefined,
     rejectUnauthorized: tls.verify ?? true,
   });
   return new Agent({

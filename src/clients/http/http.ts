@@ -1,5 +1,4 @@
-import { Writable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import { once } from 'node:events';
 import { request, type Agent, type Dispatcher } from 'undici';
 import { isProblem, messageOf, Problem } from '../../schemas/errors.js';
 import type { EgressRule } from './egress.js';
@@ -34,7 +33,7 @@ const HEADERS_SAFE_ELSEWHERE = ['accept', 'content-type', 'version'];
 
 /**
  * The only way out of the product. Any status is an answer; no answer throws `Unavailable`, and an address or a
- * certificate that is not allowed throws `EgressDenied`.
+ * certificate that is not allowed throws `EgressDenied`. What can never be sent throws `InvalidRequest`.
  */
 export class Http {
   private readonly agent: Agent;
@@ -56,16 +55,27 @@ export class Http {
   }
 
   async send(wish: HttpRequest): Promise<HttpResponse> {
+    wish.signal?.throwIfAborted();
+    if (!URL.canParse(wish.url) || !/^https?:$/.test(new URL(wish.url).protocol)) {
+      const cure = 'Give it in full, beginning with http:// or https://.';
+      throw new Problem('InvalidRequest', `Cannot send a ${wish.method} to a malformed URL. ${cure}`);
+    }
     const deadline = new AbortController();
     const abort = (): void => deadline.abort();
-    const timer = wish.download ? undefined : setTimeout(abort, wish.timeoutSeconds * 1000);
-    wish.signal?.throwIfAborted();
-    wish.signal?.addEventListener('abort', abort);
-    try {
-      return await this.follow(wish, deadline.signal);
-    } catch (error) {
+    const fail = (error: unknown): never => {
       wish.signal?.throwIfAborted();
       throw explain(error, wish, deadline.signal.aborted);
+    };
+    const timer = setTimeout(abort, wish.timeoutSeconds * 1000);
+    wish.signal?.addEventListener('abort', abort);
+    try {
+      // undici does not notice an abort while it is still connecting.
+      const aborted = once(deadline.signal, 'abort').then(() => Promise.reject(new Error('aborted')));
+      const response = await Promise.race([this.follow(wish, deadline.signal), aborted]).catch(fail);
+      if (!wish.download || response.statusCode >= 300) return answer(response, await readText(response).catch(fail));
+      clearTimeout(timer);
+      await handOver(response, wish.download, fail);
+      return answer(response, '');
     } finally {
       clearTimeout(timer);
       wish.signal?.removeEventListener('abort', abort);
@@ -76,7 +86,7 @@ export class Http {
     await Promise.all([this.agent.destroy(), ...[...this.variants.values()].map((variant) => variant.close())]);
   }
 
-  private async follow(wish: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
+  private async follow(wish: HttpRequest, signal: AbortSignal): Promise<Dispatcher.ResponseData> {
     const body = wish.body === undefined || typeof wish.body === 'string' ? wish.body : JSON.stringify(wish.body);
     let headers = { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...wish.headers };
     let url = new URL(wish.url);
@@ -85,7 +95,7 @@ export class Http {
       const options = { method: wish.method, headers, body, signal, headersTimeout: silence, bodyTimeout: silence };
       const response = await request(url, { ...options, dispatcher: this.agent });
       const next = hops < MAX_REDIRECTS ? redirectOf(response, url, wish.method) : undefined;
-      if (!next) return read(response, wish);
+      if (!next) return response;
       await response.body.dump();
       if (next.origin !== url.origin) {
         const kept = Object.entries(headers).filter(([name]) => HEADERS_SAFE_ELSEWHERE.includes(name));
@@ -105,28 +115,43 @@ function redirectOf({ statusCode, headers }: Dispatcher.ResponseData, from: URL,
   return [307, 308].includes(statusCode) && to.origin === from.origin ? to : undefined;
 }
 
-async function read(response: Dispatcher.ResponseData, wish: HttpRequest): Promise<HttpResponse> {
+async function readText({ body }: Dispatcher.ResponseData): Promise<string> {
   const chunks: Buffer[] = [];
   let size = 0;
-  const keep = new Writable({
-    write(chunk: Buffer, _encoding, done) {
-      chunks.push(chunk);
-      size += chunk.length;
-      done(size > MAX_BODY_BYTES ? new Error('the answer is larger than 64 MiB') : null);
-    },
-  });
-  if (wish.download && response.statusCode < 300) await wish.download(response.body);
-  else await pipeline(response.body, keep);
+  for await (const chunk of body as AsyncIterable<Buffer>) {
+    chunks.push(chunk);
+    size += chunk.length;
+    if (size > MAX_BODY_BYTES) throw new Error('the answer is larger than 64 MiB');
+  }
+  // Unlike `toString`, this drops a byte-order mark, which JSON.parse rejects.
+  return new TextDecoder().decode(Buffer.concat(chunks));
+}
 
-  const text = Buffer.concat(chunks).toString();
-  const header = (name: string): string | undefined => [response.headers[name]].flat()[0];
-  return {
-    status: response.statusCode,
-    header,
-    text,
-    json: parse(text),
-    retryAfterSeconds: seconds(header('retry-after')),
-  };
+/** A fault of the connection goes through `fail`. The receiver's own, such as a full disk, passes unchanged. */
+async function handOver(
+  { body }: Dispatcher.ResponseData,
+  receiver: NonNullable<HttpRequest['download']>,
+  fail: (error: unknown) => never,
+): Promise<void> {
+  async function* chunks(): AsyncGenerator<Buffer> {
+    const source = (body as AsyncIterable<Buffer>)[Symbol.asyncIterator]();
+    // Not `yield*` in a `try`: a pipeline throws its destination's error into the generator.
+    for (let next = await source.next().catch(fail); !next.done; next = await source.next().catch(fail)) {
+      yield next.value;
+    }
+  }
+  // The stream can fail while nobody reads it, and an error without a listener would end the process.
+  body.on('error', () => undefined);
+  try {
+    await receiver(chunks());
+  } finally {
+    body.destroy();
+  }
+}
+
+function answer({ statusCode, headers }: Dispatcher.ResponseData, text: string): HttpResponse {
+  const header = (name: string): string | undefined => [headers[name.toLowerCase()]].flat()[0];
+  return { status: statusCode, header, text, json: parse(text), retryAfterSeconds: seconds(header('retry-after')) };
 }
 
 function parse(text: string): unknown {
@@ -148,13 +173,18 @@ function explain(error: unknown, wish: HttpRequest, timedOut: boolean): Problem 
   if (isProblem(error)) return error;
   const code = (error as { code?: unknown }).code;
   // The origin and path only: a URL's user part and query may hold secrets.
-  const url = URL.canParse(wish.url) ? new URL(wish.url) : undefined;
-  const call = `${wish.method} ${url ? url.origin + url.pathname : 'to a malformed URL'}`;
-  if (typeof code === 'string' && /CERT|UNABLE_TO_VERIFY/.test(code)) {
+  const url = new URL(wish.url);
+  const call = `${wish.method} ${url.origin}${url.pathname}`;
+  if (code === 'UND_ERR_INVALID_ARG') {
+    const cure = 'Check the credentials for line breaks and other characters that a header cannot carry.';
+    return new Problem('InvalidRequest', `${call} cannot be sent: ${messageOf(error)}. ${cure}`);
+  }
+  if (typeof code === 'string' && /CERT|UNABLE_TO_VERIFY/.test(code) && !code.includes('ALERT')) {
     const cure = 'Check the host name, or trust its authority with certificate.caFile.';
     return new Problem('EgressDenied', `${call} met a certificate that is not trusted: ${messageOf(error)}. ${cure}`);
   }
-  const cause = timedOut ? `no answer in ${wish.timeoutSeconds} s` : messageOf(error) || String(code);
+  const silent = timedOut || code === 'UND_ERR_HEADERS_TIMEOUT' || code === 'UND_ERR_BODY_TIMEOUT';
+  const cause = silent ? `no answer in ${wish.timeoutSeconds} s` : messageOf(error) || String(code);
   return new Problem('Unavailable', `${call} failed: ${cause}. Check that the service is up and can be reached.`);
 }
 
