@@ -134,7 +134,10 @@ function isBlank(value: unknown): boolean {
 
 function trimmed(entry: Entry, warnings: string[]): Entry {
   const { key, value, origin } = entry;
-  if (typeof value !== 'string' || value === value.trim()) return entry;
+  if (typeof value !== 'string') return entry;
+  if (/^(["']).*\1$/.test(value.trim()))
+    warnings.push(`${key}, from ${origin}, has quotes, which count as part of it.`);
+  if (value === value.trim()) return entry;
   if (!SECRET.test(key)) return { ...entry, value: value.trim() };
   warnings.push(`${key}, from ${origin}, begins or ends with white space, which counts as part of it.`);
   return entry;
@@ -198,7 +201,9 @@ function parseYaml(text: string, file: string): Pair[] {
   const refuse = (cause: string): Problem => new Problem('InvalidSetup', `The settings file ${file} ${cause}`);
   let documents: unknown[];
   try {
-    documents = loadAll(text, { schema: YAML_AS_TYPED });
+    // Text pasted from a web page has no-break spaces, which YAML would take for part of a key.
+    const spaced = text.replace(/^[ \u00A0]*(?:[\w.-]+:|-)?[ \u00A0]*/gm, (lead) => lead.replaceAll('\u00A0', ' '));
+    documents = loadAll(spaced, { schema: YAML_AS_TYPED });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     // The library's message quotes the file, and its reason may name a "tag" or an "alias" that is really a password.
