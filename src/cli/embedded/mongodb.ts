@@ -43,11 +43,15 @@ export function startMongoDb(options: EmbeddedOptions): Promise<MongoDbEndpoints
   return startServer({ name: 'mongodb', program: MONGODB, launch, diagnose }, options);
 }
 
-async function launch({ binary, home, port: claim }: LaunchContext): Promise<Launch<MongoDbEndpoints>> {
+async function launch({ binary, home, port: claim, report }: LaunchContext): Promise<Launch<MongoDbEndpoints>> {
   // The set's configuration holds the port, so the same port as last time spares a reconfiguration.
   const portFile = join(home, 'port.json');
   const last = (await readRecord(portFile))?.port;
   const port = await claim(typeof last === 'number' ? last : undefined);
+  if (typeof last === 'number' && port !== last) {
+    // mongod first asks whatever holds the old port whether that is itself, and waits for a silent program.
+    report(`MongoDB moves to port ${port}, since ${last} is in use. That can take half a minute.`);
+  }
   if (port !== last) await writeDurably(portFile, `${JSON.stringify({ port })}\n`);
 
   const host = `${LOOPBACK}:${port}`;

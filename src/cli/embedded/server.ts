@@ -30,6 +30,7 @@ export interface LaunchContext {
   home: string;
   isFirstStart: boolean;
   port: (preferred?: number) => Promise<number>;
+  report: EmbeddedOptions['report'];
 }
 
 /** One try at running a server. */
@@ -70,7 +71,7 @@ export async function startServer<Endpoints>(
       .join(' ');
 
   for (let attempt = 1; ; attempt++) {
-    const outcome = await tryToStart(kind, binary, paths);
+    const outcome = await tryToStart(kind, { binary, report: options.report }, paths);
     if ('child' in outcome) return { ...outcome.endpoints, ...supervise(outcome.child, explain) };
     // Another program can take a port between our look and the child's bind.
     if (attempt < PORT_ATTEMPTS && /address already in use/i.test(outcome.output)) continue;
@@ -92,7 +93,7 @@ function pathsOf(name: string, dataDir: string): Paths {
 
 async function tryToStart<Endpoints>(
   kind: ServerKind<Endpoints>,
-  binary: Binary,
+  { binary, report }: Pick<LaunchContext, 'binary' | 'report'>,
   paths: Paths,
 ): Promise<{ child: Child; endpoints: Endpoints } | Ending> {
   const claims: PortClaim[] = [];
@@ -104,7 +105,7 @@ async function tryToStart<Endpoints>(
   let child: Child | undefined;
   try {
     const isFirstStart = await prepareHome(paths);
-    const launch = await kind.launch({ binary, home: paths.home, isFirstStart, port });
+    const launch = await kind.launch({ binary, home: paths.home, isFirstStart, port, report });
     child = await startChild({ ...paths, binary: binary.path, args: launch.args, env: launch.env, cwd: paths.home });
     const failure = await untilUsable(launch, child);
     if (failure) return failure;
