@@ -1,0 +1,42 @@
+import { Quota, Settings, type Cloud } from './cloud.js';
+import { keystoneError, ok, Refusal, type OpenCall, type Reply, type Service } from './service.js';
+
+/** The switches, over HTTP. They need no token, and no fault touches them. */
+export function controls(calls: unknown[]): Service {
+  return {
+    prefix: 'sandbox',
+    open: {
+      'POST /faults': command(({ cloud, body }) => cloud.faults.add(body)),
+      'DELETE /faults': command(({ cloud }) => cloud.faults.clear()),
+      'GET /settings': ({ cloud }) => ok(cloud.settings),
+      'PATCH /settings': command(({ cloud, body }) => Object.assign(cloud.settings, Settings.partial().parse(body))),
+      'PATCH /quotas/:id': command(({ cloud, id, body }) => setQuota(cloud, id, Quota.parse(body))),
+      'DELETE /tokens': command(({ cloud }) => expireTokens(cloud)),
+      'GET /calls': () => ok(calls),
+      'DELETE /calls': command(() => calls.splice(0)),
+    },
+    routes: {},
+    errorBody: keystoneError,
+  };
+}
+
+export function setQuota(cloud: Cloud, projectName: string, limits: Quota): void {
+  const project = cloud.projects.all().find(({ name }) => name === projectName);
+  if (!project) throw new Refusal(404, `There is no project ${projectName}. Name vnfm, other or admin.`);
+  cloud.projects.update(project.id, { quota: { ...project.quota, ...limits } });
+}
+
+export function expireTokens(cloud: Cloud): void {
+  for (const { id } of cloud.tokens.all()) cloud.tokens.remove(id);
+}
+
+function command(act: (call: OpenCall) => unknown): (call: OpenCall) => Reply {
+  return (call) => {
+    // A web page can send a POST of another type to this port without the browser asking for leave.
+    if (call.body !== undefined && !call.header('content-type')?.startsWith('application/json')) {
+      throw new Refusal(415, 'Send the body with Content-Type: application/json.');
+    }
+    act(call);
+    return { status: 204 };
+  };
+}

@@ -1,0 +1,10 @@
+import type { Service } from '../service.js';
+import { networkRoutes } from './networks.js';
+import { portRoutes } from './ports.js';
+import { subnetRoutes } from './subnets.js';
+
+export const neutron: Service = {
+  prefix: 'network',
+  routes: { ...networkRoutes, ...subnetRoutes, ...portRoutes },
+  errorBody: ({ type, message }) => ({ NeutronError: { type, message, detail: '' } }),
+};

@@ -1,0 +1,94 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { openCloud, Quota, Settings, type Cloud } from './cloud.js';
+import { expireTokens, setQuota } from './controls.js';
+import type { Fault } from './faults.js';
+import { Gateway, type Hook, type LoggedCall } from './gateway.js';
+import { PASSWORD, REGION, seed } from './seeds.js';
+
+export type { Fault, Hook, LoggedCall };
+
+export interface SandboxOptions {
+  /** On 127.0.0.1. Default: a free one. */
+  port?: number;
+  /** Default: the state is kept in memory only. */
+  stateDir?: string;
+  /** How long a server or a volume takes to be built, changed or deleted. Default: 50. */
+  buildMs?: number;
+}
+
+export interface Sandbox {
+  url: string;
+  port: number;
+  /** A `vimConnectionInfo` entry for the user `vnfm`. */
+  connection: {
+    id: string;
+    vimType: string;
+    interfaceInfo: Record<string, unknown>;
+    accessInfo: Record<string, unknown>;
+  };
+  /** The latest calls, oldest first. Set its length to 0 to start afresh. */
+  calls: LoggedCall[];
+  addFault(fault: Fault): void;
+  clearFaults(): void;
+  /** Sets the one hook, or removes it. It is awaited before each call, and again before the reply is sent. */
+  intercept(hook: Hook | undefined): void;
+  configure(settings: Partial<Settings>): void;
+  /** The default project is `vnfm`. */
+  setQuota(limits: Quota, project?: string): void;
+  expireTokens(): void;
+  close(): Promise<void>;
+}
+
+/** Starts a simulated OpenStack. See docs/sandbox.md. */
+export async function startSandbox({ port: wish = 0, stateDir, buildMs = 50 }: SandboxOptions = {}): Promise<Sandbox> {
+  // Longer than a client keeps an idle connection, or a call could meet one that is just being closed.
+  const server = createServer({ keepAliveTimeout: 65_000 });
+  // The port comes first, so that a second start of the same sandbox fails before it touches the state.
+  await once(server.listen(wish, '127.0.0.1'), 'listening');
+  let cloud: Cloud;
+  try {
+    cloud = openCloud(stateDir, buildMs);
+    cloud.store.transact(() => seed(cloud));
+  } catch (error) {
+    server.close();
+    throw error;
+  }
+  const gateway = new Gateway(cloud);
+  server.on('request', (request, response) => void gateway.serve(request, response));
+
+  const { port } = server.address() as AddressInfo;
+  const url = `http://127.0.0.1:${port}`;
+  return {
+    url,
+    port,
+    connection: {
+      id: 'sandbox',
+      vimType: 'OPENSTACK_V3',
+      interfaceInfo: { endpoint: `${url}/identity/v3` },
+      accessInfo: {
+        username: 'vnfm',
+        password: PASSWORD,
+        project: 'vnfm',
+        projectDomain: 'Default',
+        userDomain: 'Default',
+        region: REGION,
+      },
+    },
+    calls: gateway.calls,
+    addFault: (fault) => cloud.faults.add(fault),
+    clearFaults: () => cloud.faults.clear(),
+    intercept: (hook) => gateway.intercept(hook),
+    configure: (settings) => void Object.assign(cloud.settings, Settings.partial().parse(settings)),
+    setQuota: (limits, project = 'vnfm') => cloud.store.transact(() => setQuota(cloud, project, Quota.parse(limits))),
+    expireTokens: () => cloud.store.transact(() => expireTokens(cloud)),
+    async close() {
+      gateway.close();
+      const closed = new Promise((resolve) => server.close(resolve));
+      server.closeAllConnections();
+      await closed;
+      cloud.store.close();
+    },
+  };
+}
