@@ -1,0 +1,128 @@
+import { z } from 'zod';
+import { isProblem, listOf, Problem } from '../../../schemas/errors.js';
+import { isTransient, type Http, type HttpResponse } from '../../http/http.js';
+import type { Connection } from './connection.js';
+import { refusal, wordsOf } from './refusals.js';
+import { SERVICES, type Service } from './services.js';
+import { abortable } from './sharing.js';
+
+const Token = z.object({
+  issued_at: z.coerce.date(),
+  expires_at: z.coerce.date(),
+  project: z.object({ id: z.string() }),
+  catalog: z.array(
+    z.object({
+      type: z.string(),
+      endpoints: z.array(
+        z.object({
+          interface: z.string(),
+          url: z.string(),
+          region: z.string().nullish(),
+          region_id: z.string().nullish(),
+        }),
+      ),
+    }),
+  ),
+});
+
+export interface Login {
+  token: string;
+  projectId: string;
+  catalog: z.infer<typeof Token>['catalog'];
+  /** By this machine's clock. */
+  renewAt: number;
+}
+
+const RENEWAL_MARGIN_MS = 5 * 60_000;
+
+/** Holds the one login of a driver. */
+export class Keystone {
+  private current: Login | undefined;
+  private pending: Promise<Login> | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly http: Http,
+    private readonly timeoutSeconds: number,
+  ) {}
+
+  async login(signal: AbortSignal): Promise<Login> {
+    signal.throwIfAborted();
+    if (this.current && Date.now() < this.current.renewAt) return this.current;
+    this.pending ??= this.logIn()
+      .then((login) => (this.current = login))
+      .finally(() => (this.pending = undefined));
+    return abortable(this.pending, signal);
+  }
+
+  /** Many calls can meet a 401 with one token. Only the first of them may cause a new login. */
+  discard(login: Login): void {
+    if (this.current === login) this.current = undefined;
+  }
+
+  /** The URL that the service's paths follow, version included. */
+  endpoint({ catalog }: Login, service: Service): string {
+    const { id, region, interface: kind } = this.connection;
+    const { title, types, version } = SERVICES[service];
+    const all = types.flatMap((type) => catalog.filter((entry) => entry.type === type).flatMap((e) => e.endpoints));
+    const regionOf = (endpoint: (typeof all)[number]): string => endpoint.region_id ?? endpoint.region ?? '';
+    const fitting = all.filter((one) => one.interface === kind && (region ?? regionOf(one)) === regionOf(one));
+    const regions = new Set(fitting.map(regionOf));
+    if (fitting[0] && regions.size === 1) {
+      const url = fitting[0].url.replace(/\/+$/, '');
+      return /\/v\d[\d.]*(\/[^/]+)?$/.test(url) ? url : url + version;
+    }
+
+    const offered = listOf(new Set(all.map((one) => `${one.interface} in ${regionOf(one)}`)));
+    const reason =
+      all.length === 0
+        ? `lists no ${title}, which this VNF needs. Use a cloud that has it.`
+        : regions.size > 1
+          ? `has ${title} in the regions ${listOf(regions)}. Name one in accessInfo.region.`
+          : `has no ${kind} endpoint of ${title}${region ? ` in ${region}` : ''}, only: ${offered}. ` +
+            'Correct accessInfo.region or interfaceInfo.interface.';
+    throw new Problem('VimError', `The catalogue of VIM ${id} ${reason}`);
+  }
+
+  private async logIn(): Promise<Login> {
+    const { authUrl, user } = this.connection;
+    const asked = Date.now();
+    const response = await this.post();
+    const token = response.header('x-subject-token');
+    const body = z.object({ token: Token }).safeParse(response.json).data?.token;
+    if (response.status < 300 && token && body) {
+      // The lifetime, and not the time of expiry, since the two clocks may differ.
+      const lifetime = body.expires_at.getTime() - body.issued_at.getTime();
+      const renewAt = asked + lifetime - Math.min(RENEWAL_MARGIN_MS, lifetime / 4);
+      return { token, projectId: body.project.id, catalog: body.catalog, renewAt };
+    }
+    // Keystone's complaint about a malformed request can quote it, password and all.
+    const words = wordsOf(response, user.password);
+    if (isTransient(response.status)) throw refusal(`Keystone at ${authUrl}`, 'the login', response, words);
+    throw this.failedLogin(response.status, words);
+  }
+
+  private async post(): Promise<HttpResponse> {
+    const { authUrl, user, project } = this.connection;
+    const body = { auth: { identity: { methods: ['password'], password: { user } }, scope: { project } } };
+    const { timeoutSeconds } = this;
+    try {
+      return await this.http.send({ method: 'POST', url: `${authUrl}/auth/tokens`, body, timeoutSeconds });
+    } catch (error) {
+      if (!isProblem(error, 'EgressDenied') || !error.message.includes('certificate')) throw error;
+      const cure = 'For this VIM alone, give the authority as PEM in interfaceInfo.trustedCertificates.';
+      throw new Problem(error.code, `${error.message} ${cure}`);
+    }
+  }
+
+  private failedLogin(status: number, words: string): Problem {
+    const { id, authUrl, user, project } = this.connection;
+    const who = `user ${user.name} in project ${'id' in project ? project.id : project.name}`;
+    const message = [400, 401, 403].includes(status)
+      ? `Keystone at ${authUrl} refused the login of ${who} (${status}): ${words} Check the user, password, project ` +
+        `and domains in accessInfo of vimConnectionInfo ${id}, and that the user has a role in the project.`
+      : `${authUrl} did not answer a login as Keystone v3 does (${status}). ` +
+        `Check interfaceInfo.endpoint of vimConnectionInfo ${id}.`;
+    return new Problem('VimLoginFailed', message);
+  }
+}

@@ -1,0 +1,113 @@
+import ipaddr from 'ipaddr.js';
+import { isProblem, Problem } from '../../../schemas/errors.js';
+import type { Subnet } from '../../../vnfd/model.js';
+import type { Collection, Found, NetworkSpec } from '../driver.js';
+import { checkMarker, markerText } from './markers.js';
+import { NETWORK, NeutronReader, SUBNET, type Network } from './neutron.js';
+import { isRefusal } from './refusals.js';
+import type { Session } from './session.js';
+import type { Waiter } from './waiter.js';
+
+export function networks(session: Session, waiter: Waiter): Collection<NetworkSpec, Found> {
+  const reader = new NeutronReader(session, NETWORK);
+
+  /** Neutron refuses a second subnet with the same range, so there is no need to look first. */
+  async function addSubnet(networkId: string, name: string, subnet: Subnet, signal: AbortSignal): Promise<void> {
+    try {
+      await session.create(SUBNET, { network_id: networkId, name, ...subnetMembers(subnet) }, signal);
+    } catch (error) {
+      if (isRefusal(error, 404)) throw unusable(networkId, 'has vanished');
+      if (!isRefusal(error, 400, 409)) throw error;
+      const present = await session.list(SUBNET, { network_id: networkId }, signal);
+      if (!present.some(({ cidr }) => sameRange(cidr, subnet.cidr))) throw error;
+    }
+  }
+
+  async function usable(id: string, signal: AbortSignal): Promise<boolean> {
+    const network = await reader.get(id, signal);
+    if (!network || network.status === 'ERROR') throw unusable(id, network ? 'is in ERROR' : 'has vanished');
+    return found(network).state === 'ready';
+  }
+
+  /** The ports that Nova made for a server can outlive it by a moment. */
+  async function removeUnlessInUse(id: string, overdue: boolean, signal: AbortSignal): Promise<boolean> {
+    try {
+      await session.remove(NETWORK, id, signal);
+      return true;
+    } catch (error) {
+      if (!isRefusal(error, 409) || isProblem(error, 'Unavailable') || overdue) throw error;
+      return false;
+    }
+  }
+
+  return {
+    list: async (owner, signal) => (await reader.list(owner, signal)).map(found),
+    find: async (marker, signal) => (await reader.find(marker, signal)).map(found),
+
+    async create(marker, { name, mtu, provider }, signal) {
+      const members = {
+        name,
+        description: markerText(marker),
+        mtu,
+        'provider:network_type': provider?.networkType,
+        'provider:physical_network': provider?.physicalNetwork,
+        'provider:segmentation_id': provider?.segmentationId,
+      };
+      return found(await session.create(NETWORK, members, signal));
+    },
+
+    async complete(item, { name, subnets }, signal) {
+      if (item.state !== 'ready')
+        await waiter.until(`network ${name} to be built`, () => usable(item.id, signal), signal);
+      for (const [index, subnet] of subnets.entries()) {
+        await addSubnet(item.id, `${name.slice(0, 240)}-subnet-${index}`, subnet, signal);
+      }
+      return { ...item, state: 'ready' };
+    },
+
+    async delete(id, marker, signal) {
+      const network = await reader.get(id, signal);
+      if (!network) return;
+      checkMarker('network', id, network.marker, marker);
+      if (await removeUnlessInUse(id, false, signal)) return;
+      await waiter.until(
+        `network ${id} to be deleted`,
+        ({ overdue }) => removeUnlessInUse(id, overdue, signal),
+        signal,
+      );
+    },
+  };
+}
+
+function found({ id, marker, status }: Network): Found {
+  return { id, uid: marker?.uid, state: status === 'ERROR' ? 'broken' : status === 'BUILD' ? 'pending' : 'ready' };
+}
+
+function subnetMembers({ ipVersion, cidr, gateway, dhcp, pools, ipv6AddressMode }: Subnet): object {
+  return {
+    ip_version: ipVersion,
+    cidr,
+    gateway_ip: gateway,
+    enable_dhcp: dhcp ?? allowsDhcp(cidr),
+    allocation_pools: pools?.length ? pools : undefined,
+    ipv6_address_mode: ipv6AddressMode,
+    ipv6_ra_mode: ipv6AddressMode,
+  };
+}
+
+/** Neutron refuses DHCP on loopback and multicast ranges, and where there is no room for its server. */
+function allowsDhcp(cidr: string): boolean {
+  if (!ipaddr.isValidCIDR(cidr)) return true;
+  const [address, prefix] = ipaddr.parseCIDR(cidr);
+  return !['loopback', 'multicast'].includes(address.range()) && prefix <= (address.kind() === 'ipv4' ? 30 : 126);
+}
+
+function sameRange(one: string, other: string): boolean {
+  if (!ipaddr.isValidCIDR(one) || !ipaddr.isValidCIDR(other)) return false;
+  const [[a, prefixA], [b, prefixB]] = [ipaddr.parseCIDR(one), ipaddr.parseCIDR(other)];
+  return a.kind() === b.kind() && prefixA === prefixB && a.match(b, prefixA);
+}
+
+function unusable(id: string, what: string): Problem {
+  return new Problem('VimError', `Network ${id} ${what}. Find out why on the VIM, then retry the operation.`);
+}

@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import type { FoundPort, Marker } from '../driver.js';
+import { carrying, markerIn, markerText, type Marked } from './markers.js';
+import type { Kind, Session } from './session.js';
+import { SharedReads } from './sharing.js';
+
+const common = { id: z.string(), description: z.string().nullish(), created_at: z.string().nullish() };
+
+function marked<T extends z.infer<z.ZodObject<typeof common>>>(row: T): T & Marked {
+  return { ...row, marker: markerIn(row.description), created: row.created_at ?? '' };
+}
+
+function kindOf<T>(one: string, shape: z.ZodType<T>): Kind<T> {
+  return { service: 'neutron', path: `/${one}s`, one, many: `${one}s`, shape };
+}
+
+const Network = z.object({ ...common, name: z.string(), status: z.string() }).transform(marked);
+export type Network = z.infer<typeof Network>;
+export const NETWORK = kindOf('network', Network);
+
+const Subnet = z.object({ id: z.string(), name: z.string(), ip_version: z.literal([4, 6]), cidr: z.string() });
+export const SUBNET = kindOf('subnet', Subnet);
+
+const Port = z
+  .object({
+    ...common,
+    network_id: z.string(),
+    mac_address: z.string(),
+    device_id: z.string().nullish(),
+    fixed_ips: z.array(z.object({ subnet_id: z.string(), ip_address: z.string() })),
+  })
+  .transform(marked);
+export type Port = z.infer<typeof Port>;
+export const PORT = kindOf('port', Port);
+
+export function foundPort(port: Port): FoundPort {
+  return {
+    id: port.id,
+    ...(port.marker && { uid: port.marker.uid }),
+    state: 'ready',
+    networkId: port.network_id,
+    mac: port.mac_address,
+    addresses: port.fixed_ips.map(({ ip_address, subnet_id }) => ({ address: ip_address, subnetId: subnet_id })),
+    ...(port.device_id && { serverId: port.device_id }),
+  };
+}
+
+/** Reads networks or ports. A filter takes many values, so reads at the same time become one call. */
+export class NeutronReader<T extends Marked> {
+  private readonly reads = new SharedReads<T[]>();
+
+  constructor(
+    private readonly session: Session,
+    private readonly kind: Kind<T>,
+  ) {}
+
+  /** No filter matches part of a description, so this reads all that the project has. */
+  async list(owner: string, signal: AbortSignal): Promise<T[]> {
+    const project_id = await this.session.projectId(signal);
+    return carrying({ owner }, await this.session.list(this.kind, { project_id }, signal));
+  }
+
+  async find(marker: Marker, signal: AbortSignal): Promise<T[]> {
+    // Without the project, a shared network of a stranger's could pass for ours by copying the marker.
+    const read = async (description: string[], stop: AbortSignal): Promise<T[]> =>
+      this.session.list(this.kind, { description, project_id: await this.session.projectId(stop) }, stop);
+    return carrying(marker, await this.reads.join('description', markerText(marker), read, signal));
+  }
+
+  async get(id: string, signal: AbortSignal): Promise<T | undefined> {
+    const rows = await this.reads.join(
+      'id',
+      id,
+      (ids, stop) => this.session.list(this.kind, { id: ids }, stop),
+      signal,
+    );
+    return rows.find((row) => row.id === id);
+  }
+}

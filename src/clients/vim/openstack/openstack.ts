@@ -1,0 +1,37 @@
+import type { VimType } from '../driver.js';
+import { readConnection } from './connection.js';
+import { groups } from './groups.js';
+import { Keystone } from './keystone.js';
+import { lookUp } from './look-up.js';
+import { networks } from './networks.js';
+import { ports } from './ports.js';
+import { serverActions } from './server-actions.js';
+import { ServerReader } from './server-reader.js';
+import { servers } from './servers.js';
+import { Session } from './session.js';
+import { volumes } from './volumes.js';
+import { Waiter } from './waiter.js';
+
+/** Drives Keystone v3, Nova, Neutron, Cinder and Glance as an ordinary project member. See docs/openstack.md. */
+export const openStack: VimType = {
+  // ETSI's V_2 is in wide use for clouds that speak Keystone v3, which is all that OpenStack has had since 2018.
+  names: ['OPENSTACK_V3', 'OPENSTACK', 'ETSINFV.OPENSTACK_KEYSTONE.V_3', 'ETSINFV.OPENSTACK_KEYSTONE.V_2'],
+
+  connect(info, options) {
+    const connection = readConnection(info);
+    const { tls } = connection;
+    const http = tls ? options.http.withTls(tls) : options.http;
+    const keystone = new Keystone(connection, http, options.requestTimeoutSeconds);
+    const session = new Session(keystone, http, options.requestTimeoutSeconds);
+    const waiter = new Waiter(options.buildTimeoutSeconds);
+    const reader = new ServerReader(session);
+    return {
+      networks: networks(session, waiter),
+      ports: ports(session),
+      volumes: volumes(session, waiter),
+      groups: groups(session),
+      servers: { ...servers(session, reader, waiter), ...serverActions(session, reader, waiter) },
+      lookUp: lookUp(session),
+    };
+  },
+};

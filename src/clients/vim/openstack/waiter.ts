@@ -1,0 +1,84 @@
+import { isProblem, Problem } from '../../../schemas/errors.js';
+
+export interface Poll {
+  /** Whether to make, this time, the checks that are too dear for every poll. */
+  thorough: boolean;
+  /** Whether what should pass by itself, such as "still in use", has lasted too long for that. */
+  overdue: boolean;
+}
+
+const INTERVALS = [
+  { untilMs: 20_000, everyMs: 250 },
+  { untilMs: 60_000, everyMs: 1000 },
+  { untilMs: 180_000, everyMs: 2000 },
+];
+const LONGEST_INTERVAL_MS = 4000;
+const THOROUGH_EVERY = 4;
+const GRACE_MS = 15_000;
+
+/** Polls. All waits wake at multiples of their interval on one clock, so that their reads fall together and are shared. */
+export class Waiter {
+  private readonly alarms = new Map<number, { timer: NodeJS.Timeout; sleepers: Set<() => void> }>();
+
+  constructor(private readonly timeoutSeconds: number) {}
+
+  /** Sleeps, then calls `look`, until that gives a result or throws something lasting. */
+  async until<T>(goal: string, look: (poll: Poll) => Promise<T | false | undefined>, signal: AbortSignal): Promise<T> {
+    const start = performance.now();
+    const deadline = start + this.timeoutSeconds * 1000;
+    const graceEnd = Math.min(start + GRACE_MS, deadline);
+    let failure: Problem | undefined;
+    for (let beat = 0; beat < deadline;) {
+      const now = Math.max(performance.now(), beat);
+      const interval = INTERVALS.find(({ untilMs }) => now - start < untilMs)?.everyMs ?? LONGEST_INTERVAL_MS;
+      const earliest = Math.min(now + (failure?.retryAfterSeconds ?? 0) * 1000, deadline);
+      beat = (Math.floor(earliest / interval) + 1) * interval;
+      await this.sleepUntil(beat, signal);
+      try {
+        const thorough = beat % (THOROUGH_EVERY * interval) === 0 || beat >= deadline;
+        const result = await look({ thorough, overdue: beat >= graceEnd });
+        if (result) return result;
+        failure = undefined;
+      } catch (error) {
+        signal.throwIfAborted();
+        if (!isProblem(error, 'Unavailable')) throw error;
+        failure = error;
+      }
+    }
+    throw new Problem(
+      'VimTimeout',
+      `Waited ${this.timeoutSeconds} s in vain for ${goal}. Look at it on the VIM; if it is only slow, raise ` +
+        `vim.buildTimeoutSeconds.${failure ? ` The last poll failed: ${failure.message}` : ''}`,
+    );
+  }
+
+  /** One timer for each beat: separate ones could fire too far apart for the reads to be shared. */
+  private sleepUntil(beat: number, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    const ring = (): void => {
+      this.alarms.delete(beat);
+      for (const wake of alarm.sleepers) wake();
+    };
+    const alarm = this.alarms.get(beat) ?? {
+      timer: setTimeout(ring, Math.max(0, beat - performance.now())),
+      sleepers: new Set<() => void>(),
+    };
+    this.alarms.set(beat, alarm);
+    return new Promise((resolve, reject) => {
+      const wake = (): void => {
+        signal.removeEventListener('abort', abort);
+        resolve();
+      };
+      const abort = (): void => {
+        alarm.sleepers.delete(wake);
+        if (alarm.sleepers.size === 0) {
+          clearTimeout(alarm.timer);
+          this.alarms.delete(beat);
+        }
+        reject(signal.reason as Error);
+      };
+      alarm.sleepers.add(wake);
+      signal.addEventListener('abort', abort, { once: true });
+    });
+  }
+}

@@ -1,0 +1,51 @@
+import { expect } from 'chai';
+import type { VimConnectionInfo } from '../../src/schemas/vim-connection.js';
+import { openCloud, type Cloud } from '../support/cloud.js';
+import { Bench, idsOf } from './bench.js';
+import { lookUpContract } from './look-up.js';
+import { networkContract } from './networks.js';
+import { serverContract } from './servers.js';
+import { volumeContract } from './volumes.js';
+
+/** Filled in before each test. */
+export interface Stage {
+  bench: Bench;
+  /** For checking what the driver did, and for acting behind its back. */
+  cloud: Cloud;
+}
+
+/**
+ * What the driver promises, on any cloud that has the seeds of test/openstack-lab and where the user is an ordinary
+ * member. Others may use the project meanwhile: each test looks only at what it made.
+ */
+export function driverContract(connection: () => VimConnectionInfo): void {
+  const stage = {} as Stage;
+  const owners: string[] = [];
+
+  before(async () => {
+    stage.cloud = await openCloud(connection());
+  });
+
+  beforeEach(() => {
+    stage.bench = new Bench(connection());
+    owners.push(stage.bench.owner);
+  });
+
+  afterEach(async () => {
+    await stage.bench.clear();
+    await stage.bench.close();
+  });
+
+  describe('look-ups and login', () => lookUpContract(stage));
+  describe('networks and ports', () => networkContract(stage));
+  describe('volumes', () => volumeContract(stage));
+  describe('servers and groups', () => serverContract(stage));
+
+  describe('in the end', () => {
+    it("has left nothing in the cloud's own lists", async () => {
+      const all = Object.values(await stage.cloud.inventory()).flat();
+      const left = all.filter((item) => owners.some((owner) => JSON.stringify(item).includes(owner)));
+      expect(idsOf(left)).to.deep.equal([]);
+    });
+  });
+}

@@ -1,0 +1,69 @@
+import { expect } from 'chai';
+import { inspect } from 'node:util';
+import { Bench, refused, signal } from './bench.js';
+import type { Stage } from './contract.js';
+
+const NO_SUCH_ID = '00000000-0000-4000-8000-000000000000';
+
+export function lookUpContract(stage: Stage): void {
+  it('finds an image by name and by id', async () => {
+    const { lookUp } = stage.bench.driver;
+    const [{ id }] = (await stage.cloud.call('image', 'GET', '/images?name=cirros')).images;
+    expect(await lookUp.image('cirros', signal)).to.deep.equal({ id, minDiskGiB: 1, minMemoryMiB: 0 });
+    expect(await lookUp.image(id, signal)).to.include({ id });
+  });
+
+  it('finds a flavour by name, by id, and as the smallest that fits', async () => {
+    const { lookUp } = stage.bench.driver;
+    expect(await lookUp.flavour('m1.small', signal)).to.equal('2');
+    expect(await lookUp.flavour('3', signal)).to.equal('3');
+    expect(await lookUp.flavour({ vcpus: 1, memoryMiB: 513, diskGiB: 0 }, signal)).to.equal('2');
+    await refused(lookUp.flavour({ vcpus: 999, memoryMiB: 1, diskGiB: 1 }, signal), 'VimResourceMissing', /999 vCPUs/);
+  });
+
+  it('finds a shared network with its subnets, and the zones', async () => {
+    const { lookUp } = stage.bench.driver;
+    const network = await lookUp.network('mgmt', signal);
+    expect(network.subnets).to.have.length(1);
+    expect(network.subnets[0]).to.include({ name: 'mgmt-subnet', ipVersion: 4, cidr: '127.10.0.0/16' });
+    expect(await lookUp.network(network.id, signal)).to.deep.equal(network);
+    expect(await lookUp.zones(signal)).to.have.members(['az1', 'az2']);
+  });
+
+  it('says what is missing, and what there is', async () => {
+    const { lookUp } = stage.bench.driver;
+    await refused(lookUp.image('cirro', signal), 'VimResourceMissing', /no image .* cirro /, /one of: .*cirros/);
+    await refused(lookUp.image(NO_SUCH_ID, signal), 'VimResourceMissing');
+    await refused(lookUp.flavour('m1', signal), 'VimResourceMissing', /m1\.tiny/);
+    await refused(lookUp.network('mgm', signal), 'VimResourceMissing', /mgmt/);
+    await refused(lookUp.network('', signal), 'VimResourceMissing');
+    await refused(lookUp.port(NO_SUCH_ID, signal), 'VimResourceMissing');
+  });
+
+  it('refuses a name that two networks have', async () => {
+    const { bench } = stage;
+    const spec = { name: `twin-${bench.owner}`, subnets: [] };
+    const first = await bench.make(bench.driver.networks, 'a', spec);
+    expect(await bench.driver.lookUp.network(spec.name, signal)).to.include({ id: first.id });
+    const second = await bench.make(bench.driver.networks, 'b', spec);
+
+    const lookUp = bench.driver.lookUp.network(spec.name, signal);
+    await refused(lookUp, 'VimResourceMissing', new RegExp(first.id), new RegExp(second.id));
+  });
+
+  it('K1: reports a wrong password as lasting, without repeating it', async () => {
+    const { connection } = stage.bench;
+    const password = 'recognisable-wrong-password';
+    const bench = new Bench({ ...connection, accessInfo: { ...connection.accessInfo, password } });
+    const problem = await refused(bench.driver.lookUp.zones(signal), 'VimLoginFailed', /accessInfo/);
+    await bench.close();
+    expect(inspect(problem, { depth: null })).not.to.include(password);
+  });
+
+  it('names the regions that there are when the given one is not', async () => {
+    const { connection } = stage.bench;
+    const bench = new Bench({ ...connection, accessInfo: { ...connection.accessInfo, region: 'Atlantis' } });
+    await refused(bench.driver.lookUp.zones(signal), 'VimError', /in Atlantis/, /public in RegionOne/);
+    await bench.close();
+  });
+}

@@ -1,0 +1,140 @@
+import { expect } from 'chai';
+import { idsOf, refused, signal } from './bench.js';
+import type { Stage } from './contract.js';
+
+export function serverContract(stage: Stage): void {
+  const shown = async (id: string) => (await stage.cloud.call('compute', 'GET', `/servers/${id}`)).server;
+  const sharedPort = async (uid: string) =>
+    stage.bench.port(uid, (await stage.bench.driver.lookUp.network('mgmt', signal)).id);
+
+  it('builds a marked server on its port and volume, which outlive it', async () => {
+    const { bench } = stage;
+    const { servers, ports, volumes } = bench.driver;
+    const [port, volume] = await Promise.all([sharedPort('port'), bench.volume('volume')]);
+    const server = await bench.server('vm', { portIds: [port.id], dataVolumeIds: [volume.id], zone: 'az2' });
+
+    expect(server).to.deep.equal({ id: server.id, uid: 'vm', state: 'ready', running: true });
+    expect(await shown(server.id)).to.deep.include({
+      name: 'vm',
+      status: 'ACTIVE',
+      'OS-EXT-AZ:availability_zone': 'az2',
+      metadata: { 'durable-vnfm': `durable-vnfm:${bench.owner}:vm` },
+    });
+    expect(await servers.find(bench.marker('vm'), signal)).to.deep.equal([server]);
+    expect(await servers.find(bench.marker('v'), signal)).to.deep.equal([]);
+    expect(await servers.list(bench.owner, signal)).to.deep.equal([server]);
+    expect(await ports.list(bench.owner, signal)).to.deep.equal([{ ...port, serverId: server.id }]);
+    expect(await volumes.list(bench.owner, signal)).to.deep.equal([{ ...volume, serverId: server.id }]);
+    await refused(bench.server('thief', { portIds: [port.id] }), 'VimError', /still in use/);
+    await refused(servers.delete(server.id, bench.marker('v'), signal), 'VimError', /does not carry the marker/);
+
+    await servers.delete(server.id, bench.marker('vm'), signal);
+    await servers.delete(server.id, bench.marker('vm'), signal);
+
+    expect(await servers.list(bench.owner, signal)).to.deep.equal([]);
+    expect(await ports.list(bench.owner, signal)).to.deep.equal([port]);
+    expect(idsOf(await volumes.list(bench.owner, signal))).to.deep.equal([volume.id]);
+    await refused(servers.start(server.id, signal), 'VimError', /no longer exists/);
+  });
+
+  it('boots from a volume', async () => {
+    const { bench } = stage;
+    const { id: imageId } = await bench.driver.lookUp.image('cirros', signal);
+    const volume = await bench.make(bench.driver.volumes, 'root', { name: 'root', sizeGiB: 1, imageId });
+    const server = await shown((await bench.server('vm', { boot: { volumeId: volume.id } })).id);
+
+    expect(server).to.include({ status: 'ACTIVE', image: '' });
+    expect(idsOf(server['os-extended-volumes:volumes_attached'])).to.deep.equal([volume.id]);
+  });
+
+  it('L9: returns from stop, start and reboot only once the VIM shows the result', async () => {
+    const { bench } = stage;
+    const { servers } = bench.driver;
+    const { id } = await bench.server('vm');
+    const steps = [
+      ['start', 'ACTIVE'],
+      ['stop', 'SHUTOFF'],
+      ['stop', 'SHUTOFF'],
+      ['reboot', 'ACTIVE'],
+      ['stop', 'SHUTOFF'],
+      ['start', 'ACTIVE'],
+    ] as const;
+    for (const [verb, status] of steps) {
+      await servers[verb](id, signal);
+      expect(await shown(id), verb).to.include({ status, 'OS-EXT-STS:task_state': null });
+      expect((await servers.list(bench.owner, signal))[0]).to.include({ state: 'ready', running: status === 'ACTIVE' });
+    }
+  });
+
+  it('attaches and detaches a port and a volume, each call safe to repeat', async () => {
+    const { bench, cloud } = stage;
+    const { servers } = bench.driver;
+    const [{ id }, port, volume] = await Promise.all([bench.server('vm'), sharedPort('port'), bench.volume('volume')]);
+    const state = async () => [
+      (await cloud.call('network', 'GET', `/ports/${port.id}`)).port.device_id,
+      (await cloud.call('volume', 'GET', `/volumes/${volume.id}`)).volume.status,
+    ];
+
+    for (let round = 0; round < 2; round++) {
+      await servers.attachPort(id, port.id, signal);
+      await servers.attachVolume(id, volume.id, signal);
+      expect(await state()).to.deep.equal([id, 'in-use']);
+    }
+    for (let round = 0; round < 2; round++) {
+      await Promise.all([servers.detachPort(id, port.id, signal), servers.detachVolume(id, volume.id, signal)]);
+      expect(await state()).to.deep.equal(['', 'available']);
+    }
+  });
+
+  it('keeps a hard group apart until hosts run out, and then reports the broken server', async () => {
+    const { bench, cloud } = stage;
+    const { groups, servers } = bench.driver;
+    const group = await bench.make(groups, 'group', { name: 'apart', policy: 'anti-affinity', soft: false });
+    const { server_group } = await cloud.call('compute', 'GET', `/os-server-groups/${group.id}`);
+    expect(server_group).to.deep.include({
+      name: `apart durable-vnfm:${bench.owner}:group`,
+      policies: ['anti-affinity'],
+    });
+    expect(await groups.find(bench.marker('group'), signal)).to.deep.equal([group]);
+    await refused(groups.delete(group.id, bench.marker('other'), signal), 'VimError', /does not carry the marker/);
+
+    const first = await bench.server('vm-1', { groupId: group.id });
+    const second = await bench.server('vm-2', { groupId: group.id });
+    expect((await shown(first.id)).hostId).not.to.equal((await shown(second.id)).hostId);
+
+    await refused(bench.server('vm-3', { groupId: group.id }), 'VimError', /No valid host/, /affinity/);
+    const [broken] = await servers.find(bench.marker('vm-3'), signal);
+    expect(broken).to.include({ state: 'broken', running: false });
+    await refused(servers.reboot(broken!.id, signal), 'VimError', /409/);
+  });
+
+  it('builds more servers than there are hosts in a soft group', async () => {
+    const { bench } = stage;
+    const spec = { name: 'n'.repeat(255), policy: 'anti-affinity', soft: true } as const;
+    const { id: groupId } = await bench.make(bench.driver.groups, 'group', spec);
+    const built = await Promise.all(['a', 'b', 'c'].map((uid) => bench.server(uid, { groupId })));
+    expect(built.map(({ running }) => running)).to.deep.equal([true, true, true]);
+  });
+
+  it('deletes a server that is still being built, and then its volume', async () => {
+    const { bench } = stage;
+    const { servers, volumes } = bench.driver;
+    const volume = await bench.volume('volume');
+    const spec = await bench.serverSpec('vm', { dataVolumeIds: [volume.id] });
+    const item = await servers.create(bench.marker('vm'), spec, signal);
+    expect(idsOf(await servers.find(bench.marker('vm'), signal))).to.deep.equal([item.id]);
+
+    await servers.delete(item.id, bench.marker('vm'), signal);
+    await volumes.delete(volume.id, bench.marker('volume'), signal);
+
+    expect(await volumes.list(bench.owner, signal)).to.deep.equal([]);
+    await refused(servers.complete(item, spec, signal), 'VimError', /was deleted/);
+  });
+
+  it('refuses a server whose flavour, image, zone or port is missing', async () => {
+    const id = '00000000-0000-4000-8000-000000000000';
+    for (const wrong of [{ flavourId: 'none' }, { boot: { imageId: id } }, { zone: 'nova' }, { portIds: [id] }]) {
+      await refused(stage.bench.server('vm', wrong), 'VimResourceMissing');
+    }
+  });
+}
