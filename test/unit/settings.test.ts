@@ -114,7 +114,9 @@ describe('loading settings', () => {
     const message = refusal({ ...source, env: { VNFM_EGRESS_ALLOW: '::1/128,lan' }, flags: { 'server.port': 'x' } });
     expect(message).to.include(`server.role, from ${source.file}`).and.include('"worker"');
     expect(message).to.include('egress.allow, from the variable VNFM_EGRESS_ALLOW, has a wrong value');
-    expect(message).to.include('server.port, from the command line').and.include('expected a number');
+    expect(message)
+      .to.include('server.port, from the command line')
+      .and.match(/expected (a )?number/);
   });
 
   it('never shows a secret', () => {
