@@ -8,6 +8,8 @@ export const LIMITS = {
   nesting: 64,
   /** Values visited in one reading, with aliases, defaults and functions expanded. */
   values: 1_000_000,
+  /** Nodes, groups or policies in one file. */
+  elements: 5_000,
   computedTextLength: 65_536,
   nameLength: 255,
   scaleLevel: 1_000,

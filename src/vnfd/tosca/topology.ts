@@ -1,5 +1,5 @@
 import { listOf } from '../../schemas/errors.js';
-import type { Findings } from '../findings.js';
+import { type Findings, PackageRefusal } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { callFunction, callOf } from './functions.js';
 import type { Inputs } from './inputs.js';
@@ -41,10 +41,7 @@ export class Topology implements Scope {
     this.file = template.file;
     this.types = new Types(template, all, findings);
     const sections = mapOf(template.content.get('topology_template'));
-    const elements = (section: string): Element[] =>
-      this.value(section, sections.get(section))
-        .namedItems()
-        .map(([id, { written }]) => this.element(id, written));
+    const elements = (section: string): Element[] => this.elementsOf(section, sections.get(section));
     this.nodes = this.byId(elements('node_templates'));
     this.groups = this.byId(elements('groups'));
     this.policies = elements('policies');
@@ -105,6 +102,14 @@ export class Topology implements Scope {
     if (name.trim() !== '' && name.length <= LIMITS.nameLength && !(name in Object.prototype)) return;
     const cause = name in Object.prototype ? 'is reserved' : `must have 1 to ${LIMITS.nameLength} characters`;
     this.findings.fault(this.file, `The name "${name.slice(0, 80)}" ${cause}. Choose another.`);
+  }
+
+  private elementsOf(section: string, content: Content): Element[] {
+    const items = this.value(section, content).namedItems();
+    if (items.length > LIMITS.elements) {
+      throw new PackageRefusal([`${this.file}: ${section} has more than ${LIMITS.elements} entries. Split the VNF.`]);
+    }
+    return items.map(([id, { written }]) => this.element(id, written));
   }
 
   private element(id: string, written: Content): Element {

@@ -48,9 +48,17 @@ function loadDocuments(file: string, text: string, findings: Findings, json = fa
       // With `json` the last key wins, which lets the other faults be found in the same run.
       return loadDocuments(file, text, findings, true);
     }
-    findings.fault(where, `This is not valid YAML (${reason}). Mend the indentation or the quoting there.`);
+    findings.fault(where, `This is not valid YAML (${reason}). ${syntaxCure(text)}`);
     return undefined;
   }
+}
+
+/** Text copied from a document or a web page breaks in ways that the parser's own words do not reveal. */
+function syntaxCure(text: string): string {
+  if (text.trimStart().startsWith('```')) return 'Remove the Markdown code fence around it.';
+  const line = text.split('\n').findIndex((row) => /^ *-?\u00A0|:\u00A0/.test(row)) + 1;
+  if (line > 0) return `Line ${line} has a no-break space: replace it with an ordinary one.`;
+  return 'Mend the indentation or the quoting there.';
 }
 
 /** Copies loaded YAML or a request's JSON. Aliases are expanded here, where cycles and bombs meet the limits. */

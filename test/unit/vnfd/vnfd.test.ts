@@ -167,6 +167,8 @@ describe('parseVnfd', () => {
       'not valid YAML': `a: ${'['.repeat(100_000)}`,
       'The key provider appears twice': EXAMPLE_TEXT.replace(/^ +provider:.*\n/m, '$&$&'),
       'several YAML documents': 'a: 1\n---\nb: 2',
+      'Line 2 has a no-break space': 'a: 1\nb:\u00A02\nc: 3',
+      'Markdown code fence': `\`\`\`yaml\n${EXAMPLE_TEXT}\`\`\``,
       'is empty': '# nothing',
       '"__proto__" is reserved': EXAMPLE_TEXT.replaceAll('web_tier', '__proto__'),
       '"constructor" is reserved': EXAMPLE_TEXT.replaceAll(/\bdb\b/g, 'constructor'),
@@ -181,6 +183,7 @@ describe('parseVnfd', () => {
     const changes: Record<string, (draft: Draft) => unknown> = {
       'derives from itself': ({ root }) =>
         (root.node_types['example.nodes.WebVnf'].derived_from = 'example.nodes.WebVnf'),
+      'more than 5000 entries': ({ topology }) => (topology.policies = Array(5001).fill({ p: {} })),
       'depends on itself': ({ nodes }) =>
         Object.assign(nodes.vnf.properties, { provider: self('a'), a: self('provider') }),
       'more than 65536 characters': ({ nodes }) => {
