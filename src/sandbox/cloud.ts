@@ -25,7 +25,7 @@ export function openCloud(stateDir: string | undefined, buildMs: number): Cloud 
   const store = new Store(stateDir);
   return {
     store,
-    settings: { buildMs, tokenSeconds: 3600, pageSize: 1000, novaMicroversion: 93, cinder: true },
+    settings: { buildMs, tokenSeconds: 3600, pageSize: 1000, novaMicroversion: 93, cinder: true, deferDeletion: false },
     faults: new Faults(),
     projects: store.table('projects'),
     tokens: store.table('tokens'),
@@ -54,6 +54,8 @@ export const Settings = z.strictObject({
   novaMicroversion: z.int().min(1).max(93),
   /** Whether the catalogue lists Cinder. */
   cinder: z.boolean(),
+  /** Whether a deleted server stays, as SOFT_DELETED, until it is deleted by force. */
+  deferDeletion: z.boolean(),
 });
 export type Settings = z.infer<typeof Settings>;
 
@@ -147,7 +149,7 @@ export interface Group extends Owned {
 }
 
 export interface Server extends Owned {
-  vmState: 'building' | 'active' | 'stopped' | 'error';
+  vmState: 'building' | 'active' | 'stopped' | 'error' | 'soft-delete';
   task: string | null;
   metadata: Record<string, string>;
   tags: string[];

@@ -4,7 +4,7 @@ import { schedule, type Server } from '../cloud.js';
 import { ok, Refusal, type Call, type Reply, type Service } from '../service.js';
 import { freePort, reserve } from './boot.js';
 import { bindPort } from './hypervisor.js';
-import { serverOf } from './servers.js';
+import { beginDeletion, serverOf } from './servers.js';
 
 export const actionRoutes: Service['routes'] = {
   'POST /v2.1/servers/:id/action': act,
@@ -37,6 +37,10 @@ const Action = z.union([
 ]);
 
 function act(call: Call): Reply {
+  if (z.object({ forceDelete: z.null() }).safeParse(call.body).success) {
+    beginDeletion(call.cloud, serverOf(call));
+    return { status: 202 };
+  }
   const { kind, task, from } = Action.parse(call.body);
   const server = idleServer(call, kind, from);
   call.cloud.servers.update(server.id, { task });

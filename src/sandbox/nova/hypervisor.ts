@@ -8,23 +8,16 @@ export function finishServerWork(cloud: Cloud, work: ServerWork): void {
   const server = cloud.servers.get(work.serverId);
   // A deletion overtakes whatever was under way.
   if (!server || (server.task === 'deleting' && work.kind !== 'destroy')) return;
-  switch (work.kind) {
-    case 'build':
-      return build(cloud, server, work.failure);
-    case 'destroy':
-      return work.failure ? fail(cloud, server, work.failure) : destroy(cloud, server);
-    case 'detach-port':
-      return releasePort(cloud, server, work.portId);
-    case 'attach-volume':
-    case 'detach-volume': {
-      const attached = (work.kind === 'attach-volume') !== Boolean(work.failure);
-      return attached
-        ? cloud.volumes.update(work.volumeId, { status: 'in-use' })
-        : releaseVolume(cloud, server, work.volumeId);
-    }
-    default:
-      return switchPower(cloud, server, work);
-  }
+  const { failure } = work;
+  if (work.kind === 'build') build(cloud, server, failure);
+  else if (work.kind === 'destroy' && failure) fail(cloud, server, failure);
+  else if (work.kind === 'destroy') destroy(cloud, server);
+  else if (work.kind === 'detach-port') releasePort(cloud, server, work.portId);
+  else if ('volumeId' in work) {
+    const attached = work.kind === 'attach-volume' ? !failure : Boolean(failure);
+    if (attached) cloud.volumes.update(work.volumeId, { status: 'in-use' });
+    else releaseVolume(cloud, server, work.volumeId);
+  } else switchPower(cloud, server, work);
 }
 
 export function bindPort(cloud: Cloud, portId: string, { id, zone = '' }: Server): void {

@@ -9,7 +9,7 @@ export const serverRoutes: Service['routes'] = {
   'GET /v2.1/servers': (call) => ok(linkedPage(call, 'servers', select(call), ({ id, name }) => ({ id, name }))),
   'GET /v2.1/servers/detail': (call) => ok(linkedPage(call, 'servers', select(call), (server) => view(call, server))),
   'GET /v2.1/servers/:id': (call) => ok({ server: view(call, serverOf(call)) }),
-  'GET /v2.1/servers/:id/metadata': (call) => ok({ metadata: serverOf(call).metadata }),
+  'GET /v2.1/servers/:id/metadata': showMetadata,
   'DELETE /v2.1/servers/:id': deleteServer,
 };
 
@@ -19,17 +19,33 @@ export function serverOf({ cloud, project, id }: Call): Server {
   return server;
 }
 
+/** Nova has nothing here until the server is scheduled, though it shows the metadata with the server. */
+function showMetadata(call: Call): Reply {
+  const { vmState, metadata } = serverOf(call);
+  return ok({ metadata: vmState === 'building' ? {} : metadata });
+}
+
 function deleteServer(call: Call): Reply {
-  const { id, name, task } = serverOf(call);
-  if (task !== 'deleting') {
-    call.cloud.servers.update(id, { task: 'deleting' });
-    const failure = call.cloud.faults.failureOf('server-error', 'destroy', name);
-    schedule(call.cloud, { kind: 'destroy', serverId: id, failure });
-  }
+  const { cloud } = call;
+  const server = serverOf(call);
+  if (cloud.settings.deferDeletion && server.zone) cloud.servers.update(server.id, { vmState: 'soft-delete' });
+  else beginDeletion(cloud, server);
   return { status: 204 };
 }
 
-const STATUS = { building: 'BUILD', active: 'ACTIVE', stopped: 'SHUTOFF', error: 'ERROR' };
+export function beginDeletion(cloud: Cloud, { id, name, task }: Server): void {
+  if (task === 'deleting') return;
+  cloud.servers.update(id, { task: 'deleting' });
+  schedule(cloud, { kind: 'destroy', serverId: id, failure: cloud.faults.failureOf('server-error', 'destroy', name) });
+}
+
+const STATUS = {
+  building: 'BUILD',
+  active: 'ACTIVE',
+  stopped: 'SHUTOFF',
+  error: 'ERROR',
+  'soft-delete': 'SOFT_DELETED',
+};
 
 function select(call: Call): Server[] {
   const query = call.url.searchParams;
@@ -43,6 +59,7 @@ function select(call: Call): Server[] {
   const statuses = query.getAll('status');
   const name = namePattern(query.get('name') ?? '');
   return ownedBy(call.project, call.cloud.servers.all())
+    .filter(({ vmState }) => vmState !== 'soft-delete')
     .filter((server) => name.test(server.name) && (statuses.length === 0 || statuses.includes(STATUS[server.vmState])))
     .filter(
       ({ tags }) => (all ?? []).every((tag) => tags.includes(tag)) && (!any || tags.some((tag) => any.includes(tag))),
@@ -83,7 +100,7 @@ function view(call: Call, server: Server): unknown {
     'OS-EXT-AZ:availability_zone': zone ?? server.wantedZone ?? '',
     'OS-EXT-STS:vm_state': vmState,
     'OS-EXT-STS:task_state': task,
-    'OS-EXT-STS:power_state': { building: 0, active: 1, stopped: 4, error: 0 }[vmState],
+    'OS-EXT-STS:power_state': { building: 0, active: 1, stopped: 4, error: 0, 'soft-delete': 4 }[vmState],
     'os-extended-volumes:volumes_attached': server.volumeIds.map((volumeId) => ({ id: volumeId })),
   };
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import type { Kind, Client } from './client.js';
 import { MARKER_KEY, markerIn } from './markers.js';
-import type { Kind, Session } from './session.js';
 
 const Volume = z
   .object({
@@ -34,7 +34,7 @@ const VOLUME_ID = { ...VOLUME, shape: z.object({ id: z.string() }) };
  * one short list, which all who watch a volume of that status share.
  */
 export function watchVolume(
-  session: Session,
+  client: Client,
   id: string,
   status: string,
   signal: AbortSignal,
@@ -43,10 +43,10 @@ export function watchVolume(
   return async () => {
     // Most volumes are in one of the lasting states, so those lists are long.
     if (last && !['available', 'in-use'].includes(last.status)) {
-      const unchanged = await session.list(VOLUME_ID, { status: last.status }, signal);
+      const unchanged = await client.list(VOLUME_ID, { status: last.status }, signal);
       if (unchanged.some((volume) => volume.id === id)) return last;
     }
-    last = await session.show(VOLUME, id, signal);
+    last = await client.show(VOLUME, id, signal);
     return last;
   };
 }

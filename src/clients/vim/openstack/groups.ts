@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Collection, Found, GroupSpec } from '../driver.js';
+import type { Kind, Client } from './client.js';
 import { carrying, checkMarker, markerIn, markerText } from './markers.js';
-import type { Kind, Session } from './session.js';
 
 /** Nova does not tell a group's age. */
 const Group = z
@@ -19,13 +19,13 @@ const GROUP: Kind<Group> = {
 
 const MAX_NAME = 255;
 
-export function groups(session: Session): Collection<GroupSpec, Found> {
+export function groups(client: Client): Collection<GroupSpec, Found> {
   /** This list has no filter and no next link, and is cut at a size that Nova does not tell: only an empty page ends it. */
   async function all(signal: AbortSignal): Promise<Group[]> {
     const rows = new Map<string, Group>();
     for (;;) {
       const offset = rows.size;
-      for (const row of await session.list(GROUP, { offset: String(offset) }, signal)) rows.set(row.id, row);
+      for (const row of await client.list(GROUP, { offset: String(offset) }, signal)) rows.set(row.id, row);
       if (rows.size === offset) return [...rows.values()];
     }
   }
@@ -40,16 +40,16 @@ export function groups(session: Session): Collection<GroupSpec, Found> {
         name: (name.slice(0, MAX_NAME - suffix.length) + suffix).trim(),
         policies: [soft ? `soft-${policy}` : policy],
       };
-      return found(await session.create(GROUP, members, signal));
+      return found(await client.create(GROUP, members, signal));
     },
 
     complete: (item) => Promise.resolve(item),
 
     async delete(id, marker, signal) {
-      const group = await session.show(GROUP, id, signal);
+      const group = await client.show(GROUP, id, signal);
       if (!group) return;
       checkMarker('server group', id, group.marker, marker);
-      await session.remove(GROUP, id, signal);
+      await client.remove(GROUP, id, signal);
     },
   };
 }

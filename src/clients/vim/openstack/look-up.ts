@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { listOf, Problem } from '../../../schemas/errors.js';
 import type { LookUp, Size } from '../driver.js';
+import { pathOf, type Kind, type Client } from './client.js';
 import { foundPort, NETWORK, PORT, SUBNET } from './neutron.js';
 import { unlessMissing } from './refusals.js';
-import { pathOf, type Kind, type Session } from './session.js';
 import { availableZones } from './zones.js';
 
 const Image = z.object({
@@ -30,18 +30,18 @@ const FLAVOR = { service: 'nova', path: '/flavors', one: 'flavor', many: 'flavor
 
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
-export function lookUp(session: Session): LookUp {
+export function lookUp(client: Client): LookUp {
   /** Through lists, whose calls are shared, and whose filters match whole names. */
   async function matching<T>(kind: Kind<T>, ref: string, signal: AbortSignal): Promise<T[]> {
     // An empty filter would match everything.
     if (ref === '') return [];
-    const byId = UUID.test(ref) ? await session.list(kind, { id: ref }, signal) : [];
-    return byId.length > 0 ? byId : session.list(kind, { name: ref }, signal);
+    const byId = UUID.test(ref) ? await client.list(kind, { id: ref }, signal) : [];
+    return byId.length > 0 ? byId : client.list(kind, { name: ref }, signal);
   }
 
   /** The names that would have done, for an error. A failure to get them must not hide that error. */
   async function choices(kind: Kind<{ id: string; name?: string | null }>, signal: AbortSignal): Promise<string[]> {
-    const rows = await session.list(kind, {}, signal).catch(() => []);
+    const rows = await client.list(kind, {}, signal).catch(() => []);
     signal.throwIfAborted();
     return rows.map(({ id, name }) => name || id);
   }
@@ -51,7 +51,7 @@ export function lookUp(session: Session): LookUp {
       const all = await matching(IMAGE, ref, signal);
       // Glance leaves community and hidden images out of its lists.
       if (all.length === 0 && UUID.test(ref)) {
-        const body = await unlessMissing(session.send('glance', 'GET', pathOf(IMAGE, ref), undefined, signal));
+        const body = await unlessMissing(client.send('glance', 'GET', pathOf(IMAGE, ref), undefined, signal));
         all.push(...[Image.safeParse(body).data ?? []].flat());
       }
       const active = all.filter(({ status }) => status === 'active');
@@ -65,7 +65,7 @@ export function lookUp(session: Session): LookUp {
     },
 
     async flavour(wish, signal) {
-      const listed = await session.list(FLAVOR, {}, signal, '/detail');
+      const listed = await client.list(FLAVOR, {}, signal, '/detail');
       const all = listed.filter((flavor) => !flavor['OS-FLV-DISABLED:disabled']);
       if (typeof wish !== 'string') return smallestThatFits(wish, all).id;
       const byId = all.filter(({ id }) => id === wish);
@@ -81,14 +81,14 @@ export function lookUp(session: Session): LookUp {
     async network(ref, signal) {
       const matches = await matching(NETWORK, ref, signal);
       const { id } = theOne('network', ref, matches, matches.length === 0 ? await choices(NETWORK, signal) : []);
-      const subnets = (await session.list(SUBNET, { network_id: id }, signal))
+      const subnets = (await client.list(SUBNET, { network_id: id }, signal))
         .map(({ ip_version, ...subnet }) => ({ ...subnet, ipVersion: ip_version }))
         .sort((a, b) => a.ipVersion - b.ipVersion || a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
       return { id, subnets };
     },
 
     port: async (ref, signal) => foundPort(theOne('port', ref, await matching(PORT, ref, signal), [])),
-    zones: (signal) => availableZones(session, 'nova', signal),
+    zones: (signal) => availableZones(client, 'nova', signal),
   };
 }
 

@@ -2,23 +2,23 @@ import ipaddr from 'ipaddr.js';
 import { isProblem, Problem } from '../../../schemas/errors.js';
 import type { Subnet } from '../../../vnfd/model.js';
 import type { Collection, Found, NetworkSpec } from '../driver.js';
+import type { Client } from './client.js';
 import { checkMarker, markerText } from './markers.js';
 import { NETWORK, NeutronReader, SUBNET, type Network } from './neutron.js';
 import { isRefusal } from './refusals.js';
-import type { Session } from './session.js';
 import type { Waiter } from './waiter.js';
 
-export function networks(session: Session, waiter: Waiter): Collection<NetworkSpec, Found> {
-  const reader = new NeutronReader(session, NETWORK);
+export function networks(client: Client, waiter: Waiter): Collection<NetworkSpec, Found> {
+  const reader = new NeutronReader(client, NETWORK);
 
   /** Neutron refuses a second subnet with the same range, so there is no need to look first. */
   async function addSubnet(networkId: string, name: string, subnet: Subnet, signal: AbortSignal): Promise<void> {
     try {
-      await session.create(SUBNET, { network_id: networkId, name, ...subnetMembers(subnet) }, signal);
+      await client.create(SUBNET, { network_id: networkId, name, ...subnetMembers(subnet) }, signal);
     } catch (error) {
       if (isRefusal(error, 404)) throw unusable(networkId, 'has vanished');
       if (!isRefusal(error, 400, 409)) throw error;
-      const present = await session.list(SUBNET, { network_id: networkId }, signal);
+      const present = await client.list(SUBNET, { network_id: networkId }, signal);
       if (!present.some(({ cidr }) => sameRange(cidr, subnet.cidr))) throw error;
     }
   }
@@ -32,7 +32,7 @@ export function networks(session: Session, waiter: Waiter): Collection<NetworkSp
   /** The ports that Nova made for a server can outlive it by a moment. */
   async function removeUnlessInUse(id: string, overdue: boolean, signal: AbortSignal): Promise<boolean> {
     try {
-      await session.remove(NETWORK, id, signal);
+      await client.remove(NETWORK, id, signal);
       return true;
     } catch (error) {
       if (!isRefusal(error, 409) || isProblem(error, 'Unavailable') || overdue) throw error;
@@ -53,7 +53,7 @@ export function networks(session: Session, waiter: Waiter): Collection<NetworkSp
         'provider:physical_network': provider?.physicalNetwork,
         'provider:segmentation_id': provider?.segmentationId,
       };
-      return found(await session.create(NETWORK, members, signal));
+      return found(await client.create(NETWORK, members, signal));
     },
 
     async complete(item, { name, subnets }, signal) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { FoundPort, Marker } from '../driver.js';
+import type { Kind, Client } from './client.js';
 import { carrying, markerIn, markerText, type Marked } from './markers.js';
-import type { Kind, Session } from './session.js';
 import { SharedReads } from './sharing.js';
 
 const common = { id: z.string(), description: z.string().nullish(), created_at: z.string().nullish() };
@@ -50,30 +50,25 @@ export class NeutronReader<T extends Marked> {
   private readonly reads = new SharedReads<T[]>();
 
   constructor(
-    private readonly session: Session,
+    private readonly client: Client,
     private readonly kind: Kind<T>,
   ) {}
 
   /** No filter matches part of a description, so this reads all that the project has. */
   async list(owner: string, signal: AbortSignal): Promise<T[]> {
-    const project_id = await this.session.projectId(signal);
-    return carrying({ owner }, await this.session.list(this.kind, { project_id }, signal));
+    const project_id = await this.client.projectId(signal);
+    return carrying({ owner }, await this.client.list(this.kind, { project_id }, signal));
   }
 
   async find(marker: Marker, signal: AbortSignal): Promise<T[]> {
     // Without the project, a shared network of a stranger's could pass for ours by copying the marker.
     const read = async (description: string[], stop: AbortSignal): Promise<T[]> =>
-      this.session.list(this.kind, { description, project_id: await this.session.projectId(stop) }, stop);
+      this.client.list(this.kind, { description, project_id: await this.client.projectId(stop) }, stop);
     return carrying(marker, await this.reads.join('description', markerText(marker), read, signal));
   }
 
   async get(id: string, signal: AbortSignal): Promise<T | undefined> {
-    const rows = await this.reads.join(
-      'id',
-      id,
-      (ids, stop) => this.session.list(this.kind, { id: ids }, stop),
-      signal,
-    );
+    const rows = await this.reads.join('id', id, (ids, stop) => this.client.list(this.kind, { id: ids }, stop), signal);
     return rows.find((row) => row.id === id);
   }
 }

@@ -1,4 +1,5 @@
 import type { VimType } from '../driver.js';
+import { Client } from './client.js';
 import { readConnection } from './connection.js';
 import { groups } from './groups.js';
 import { Keystone } from './keystone.js';
@@ -8,7 +9,6 @@ import { ports } from './ports.js';
 import { serverActions } from './server-actions.js';
 import { ServerReader } from './server-reader.js';
 import { servers } from './servers.js';
-import { Session } from './session.js';
 import { volumes } from './volumes.js';
 import { Waiter } from './waiter.js';
 
@@ -22,16 +22,16 @@ export const openStack: VimType = {
     const { tls } = connection;
     const http = tls ? options.http.withTls(tls) : options.http;
     const keystone = new Keystone(connection, http, options.requestTimeoutSeconds);
-    const session = new Session(keystone, http, options.requestTimeoutSeconds);
+    const client = new Client(keystone, http, options.requestTimeoutSeconds);
     const waiter = new Waiter(options.buildTimeoutSeconds);
-    const reader = new ServerReader(session);
+    const reader = new ServerReader(client);
     return {
-      networks: networks(session, waiter),
-      ports: ports(session),
-      volumes: volumes(session, waiter),
-      groups: groups(session),
-      servers: { ...servers(session, reader, waiter), ...serverActions(session, reader, waiter) },
-      lookUp: lookUp(session),
+      networks: networks(client, waiter),
+      ports: ports(client),
+      volumes: volumes(client, waiter),
+      groups: groups(client),
+      servers: { ...servers(client, reader, waiter), ...serverActions(client, reader, waiter) },
+      lookUp: lookUp(client),
     };
   },
 };

@@ -1,15 +1,15 @@
 import type { Collection, FoundPort, PortSpec } from '../driver.js';
+import type { Client } from './client.js';
 import { checkMarker, markerText } from './markers.js';
 import { foundPort, NeutronReader, PORT, SUBNET } from './neutron.js';
-import type { Session } from './session.js';
 
-export function ports(session: Session): Collection<PortSpec, FoundPort> {
-  const reader = new NeutronReader(session, PORT);
+export function ports(client: Client): Collection<PortSpec, FoundPort> {
+  const reader = new NeutronReader(client, PORT);
 
   /** Neutron wants a subnet or an address in each entry. One with neither gets the first subnet, IPv4 before IPv6. */
   async function fixedIps({ networkId, addresses }: PortSpec, signal: AbortSignal): Promise<object[] | undefined> {
     const vague = addresses.some(({ subnetId, address }) => !subnetId && !address);
-    const subnets = vague ? await session.list(SUBNET, { network_id: networkId }, signal) : [];
+    const subnets = vague ? await client.list(SUBNET, { network_id: networkId }, signal) : [];
     const fallback = subnets.find(({ ip_version }) => ip_version === 4) ?? subnets[0];
     const entries = addresses
       .map(({ subnetId, address }) => ({
@@ -33,7 +33,7 @@ export function ports(session: Session): Collection<PortSpec, FoundPort> {
         fixed_ips: await fixedIps(spec, signal),
         'binding:vnic_type': spec.vnicType,
       };
-      return foundPort(await session.create(PORT, members, signal));
+      return foundPort(await client.create(PORT, members, signal));
     },
 
     complete: (item) => Promise.resolve(item),
@@ -42,7 +42,7 @@ export function ports(session: Session): Collection<PortSpec, FoundPort> {
       const port = await reader.get(id, signal);
       if (!port) return;
       checkMarker('port', id, port.marker, marker);
-      await session.remove(PORT, id, signal);
+      await client.remove(PORT, id, signal);
     },
   };
 }

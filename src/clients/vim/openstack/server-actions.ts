@@ -1,10 +1,10 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { ServerActions } from '../driver.js';
 import { VOLUME, watchVolume } from './cinder.js';
+import { pathOf, type Client } from './client.js';
 import { NeutronReader, PORT } from './neutron.js';
 import { sentence, unlessMissing } from './refusals.js';
 import { SERVER_ID, type Server, type ServerReader } from './server-reader.js';
-import { pathOf, type Session } from './session.js';
 import type { Waiter } from './waiter.js';
 
 const POWER = {
@@ -15,19 +15,17 @@ const POWER = {
 
 const VOLUME_IN_TRANSIT = ['creating', 'downloading', 'reserved', 'attaching', 'detaching'];
 
-export function serverActions(session: Session, reader: ServerReader, waiter: Waiter): ServerActions {
-  const ports = new NeutronReader(session, PORT);
+export function serverActions(client: Client, reader: ServerReader, waiter: Waiter): ServerActions {
+  const ports = new NeutronReader(client, PORT);
 
   /** `status` keeps its old value while a task runs, and a task that fails may leave no other trace. */
   async function switchPower(verb: keyof typeof POWER, id: string, signal: AbortSignal): Promise<void> {
     const { body, goal } = POWER[verb];
     let server = present('Server', id, await reader.show(id, signal));
-    // A hard reboot is the cure for a power task that hangs, so it does not wait for one.
-    const overrides = verb === 'reboot' && /^(reboot|powering)/.test(server.task ?? '');
-    if (isBusy(server) && !overrides) server = await settled(server, 'finish its present task', signal);
+    if (isBusy(server)) server = await settled(server, 'finish its present task', signal);
     if (verb !== 'reboot' && server.status === goal) return;
 
-    await session.send('nova', 'POST', pathOf(SERVER_ID, id, 'action'), body, signal);
+    await client.send('nova', 'POST', pathOf(SERVER_ID, id, 'action'), body, signal);
     const { status, fault } = await settled(server, verb, signal);
     if (status === goal) return;
     throw failed(`Server ${id} did not ${verb}, and is ${status}${fault ? `: ${sentence(fault)}` : '.'}`);
@@ -43,13 +41,13 @@ export function serverActions(session: Session, reader: ServerReader, waiter: Wa
 
   /** The servers that have the volume, once it is no longer between two states. */
   async function holders(volumeId: string, signal: AbortSignal): Promise<string[] | undefined> {
-    const volume = await session.show(VOLUME, volumeId, signal);
+    const volume = await client.show(VOLUME, volumeId, signal);
     if (!volume || !VOLUME_IN_TRANSIT.includes(volume.status)) return volume?.serverIds;
     return holdersAfter(volumeId, volume.status, signal);
   }
 
   function holdersAfter(volumeId: string, status: string, signal: AbortSignal): Promise<string[]> {
-    const watch = watchVolume(session, volumeId, status, signal);
+    const watch = watchVolume(client, volumeId, status, signal);
     const look = async (): Promise<string[] | false> => {
       const volume = await watch();
       return volume ? !VOLUME_IN_TRANSIT.includes(volume.status) && volume.serverIds : [];
@@ -66,14 +64,14 @@ export function serverActions(session: Session, reader: ServerReader, waiter: Wa
       if (present('Port', portId, await ports.get(portId, signal)).device_id === id) return;
       // Unlike the other actions, this one is done when Nova answers.
       const body = { interfaceAttachment: { port_id: portId } };
-      await session.send('nova', 'POST', pathOf(SERVER_ID, id, 'os-interface'), body, signal);
+      await client.send('nova', 'POST', pathOf(SERVER_ID, id, 'os-interface'), body, signal);
     },
 
     async detachPort(id, portId, signal) {
       const detached = async (): Promise<boolean> => (await ports.get(portId, signal))?.device_id !== id;
       if (await detached()) return;
       await unlessMissing(
-        session.send('nova', 'DELETE', pathOf(SERVER_ID, id, 'os-interface', portId), undefined, signal),
+        client.send('nova', 'DELETE', pathOf(SERVER_ID, id, 'os-interface', portId), undefined, signal),
       );
       await waiter.until(`port ${portId} to be detached from server ${id}`, detached, signal);
     },
@@ -81,7 +79,7 @@ export function serverActions(session: Session, reader: ServerReader, waiter: Wa
     async attachVolume(id, volumeId, signal) {
       if (present('Volume', volumeId, await holders(volumeId, signal)).includes(id)) return;
       const body = { volumeAttachment: { volumeId } };
-      await session.send('nova', 'POST', pathOf(SERVER_ID, id, 'os-volume_attachments'), body, signal);
+      await client.send('nova', 'POST', pathOf(SERVER_ID, id, 'os-volume_attachments'), body, signal);
       if ((await holdersAfter(volumeId, 'reserved', signal)).includes(id)) return;
       throw failed(`Volume ${volumeId} was not attached to server ${id}.`);
     },
@@ -89,7 +87,7 @@ export function serverActions(session: Session, reader: ServerReader, waiter: Wa
     async detachVolume(id, volumeId, signal) {
       if (!(await holders(volumeId, signal))?.includes(id)) return;
       const path = pathOf(SERVER_ID, id, 'os-volume_attachments', volumeId);
-      await unlessMissing(session.send('nova', 'DELETE', path, undefined, signal));
+      await unlessMissing(client.send('nova', 'DELETE', path, undefined, signal));
       if (!(await holdersAfter(volumeId, 'detaching', signal)).includes(id)) return;
       throw failed(`Volume ${volumeId} was not detached from server ${id}.`);
     },

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import type { FoundServer, Marker } from '../driver.js';
+import { pathOf, type Kind, type Query, type Client } from './client.js';
 import { carrying, MARKER_KEY, markerIn, ownerTag, uidTag } from './markers.js';
 import { unlessMissing } from './refusals.js';
-import { pathOf, type Kind, type Query, type Session } from './session.js';
 import { SharedReads } from './sharing.js';
 
 const Metadata = z.record(z.string(), z.string());
@@ -37,28 +37,28 @@ export class ServerReader {
   private readonly details = new SharedReads<Server[]>();
   private readonly ids = new SharedReads<{ id: string }[]>();
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly client: Client) {}
 
   /** Whether a server can be created with tags, and so be listed by them. */
   async hasTags(signal: AbortSignal): Promise<boolean> {
-    return (await this.session.novaMicroversion(signal)) >= 52;
+    return (await this.client.novaMicroversion(signal)) >= 52;
   }
 
   async list(owner: string, signal: AbortSignal): Promise<Server[]> {
     const query = await this.tagged({ tags: ownerTag(owner) }, signal);
-    return carrying({ owner }, await this.session.list(SERVER, query, signal, '/detail'));
+    return carrying({ owner }, await this.client.list(SERVER, query, signal, '/detail'));
   }
 
   async find(marker: Marker, signal: AbortSignal): Promise<Server[]> {
     const read = async (tags: string[], stop: AbortSignal): Promise<Server[]> => {
       const query = await this.tagged({ tags: ownerTag(marker.owner), 'tags-any': tags.join() }, stop);
-      return this.session.list(SERVER, query, stop, '/detail');
+      return this.client.list(SERVER, query, stop, '/detail');
     };
     return carrying(marker, await this.details.join(marker.owner, uidTag(marker.uid), read, signal));
   }
 
   show(id: string, signal: AbortSignal): Promise<Server | undefined> {
-    return this.session.show(SERVER, id, signal);
+    return this.client.show(SERVER, id, signal);
   }
 
   /** As `show`, but shared with those who watch other servers of the same VNF. */
@@ -70,21 +70,23 @@ export class ServerReader {
   /** Undefined if there is no such server. */
   async markerOf(id: string, signal: AbortSignal): Promise<{ marker: Marker | undefined } | undefined> {
     const path = pathOf(SERVER, id, 'metadata');
-    const metadata = await unlessMissing(this.session.read('nova', path, 'metadata', Metadata, signal));
-    return metadata && { marker: markerIn(metadata[MARKER_KEY]) };
+    const metadata = await unlessMissing(this.client.read('nova', path, 'metadata', Metadata, signal));
+    const marker = markerIn(metadata?.[MARKER_KEY]);
+    // The metadata call is the cheaper, but gives nothing until the server has been scheduled.
+    return metadata && (marker ? { marker } : this.show(id, signal));
   }
 
   /** Whether the short list has it, in that status if one is given. "No" proves nothing: tags can be taken off. */
   async isListed(id: string, where: { status?: string; owner?: string }, signal: AbortSignal): Promise<boolean> {
     const { status, owner } = where;
     const query = { ...(status && { status }), ...(owner && (await this.tagged({ tags: ownerTag(owner) }, signal))) };
-    return (await this.session.list(SERVER_ID, query, signal)).some((server) => server.id === id);
+    return (await this.client.list(SERVER_ID, query, signal)).some((server) => server.id === id);
   }
 
   /** As `isListed`, for one whose owner is not known. All of a project's active servers would be a long list. */
   async isActive(id: string, uid: string, signal: AbortSignal): Promise<boolean> {
     const read = async (tags: string[], stop: AbortSignal): Promise<{ id: string }[]> =>
-      this.session.list(
+      this.client.list(
         SERVER_ID,
         { status: 'ACTIVE', ...(await this.tagged({ 'tags-any': tags.join() }, stop)) },
         stop,

@@ -1,12 +1,12 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundServer, ServerSpec } from '../driver.js';
+import { pathOf, type Client } from './client.js';
 import { checkMarker, MARKER_KEY, markerText, ownerTag, uidTag } from './markers.js';
 import { sentence } from './refusals.js';
 import { foundServer, SERVER_ID, type Server, type ServerReader } from './server-reader.js';
-import { pathOf, type Session } from './session.js';
 import type { Poll, Waiter } from './waiter.js';
 
-export function servers(session: Session, reader: ServerReader, waiter: Waiter): Collection<ServerSpec, FoundServer> {
+export function servers(client: Client, reader: ServerReader, waiter: Waiter): Collection<ServerSpec, FoundServer> {
   async function built({ id, uid }: FoundServer, name: string, signal: AbortSignal): Promise<FoundServer | false> {
     if (await reader.isListed(id, { status: 'BUILD' }, signal)) return false;
     if (uid && (await reader.isActive(id, uid, signal))) return { id, uid, state: 'ready', running: true };
@@ -24,7 +24,7 @@ export function servers(session: Session, reader: ServerReader, waiter: Waiter):
     if (!server || server.status === 'DELETED') return true;
     // A cloud that defers deletion would keep the server's ports and volumes until it is reclaimed.
     if (server.status === 'SOFT_DELETED' && !server.task) {
-      await session.send('nova', 'POST', pathOf(SERVER_ID, id, 'action'), { forceDelete: null }, signal);
+      await client.send('nova', 'POST', pathOf(SERVER_ID, id, 'action'), { forceDelete: null }, signal);
     }
     if (server.status !== 'ERROR' || server.task) return false;
     const cure = 'Mend that on the VIM, then retry the operation.';
@@ -37,7 +37,7 @@ export function servers(session: Session, reader: ServerReader, waiter: Waiter):
 
     async create(marker, spec, signal) {
       // Given no ports, Nova would pick a network, unless it is told not to, which it understands from 2.37.
-      const none = (await session.novaMicroversion(signal)) >= 37 ? 'none' : undefined;
+      const none = (await client.novaMicroversion(signal)) >= 37 ? 'none' : undefined;
       const members = {
         name: spec.name,
         flavorRef: spec.flavourId,
@@ -48,7 +48,7 @@ export function servers(session: Session, reader: ServerReader, waiter: Waiter):
         tags: (await reader.hasTags(signal)) ? [ownerTag(marker.owner), uidTag(marker.uid)] : undefined,
       };
       const hints = spec.groupId ? { 'os:scheduler_hints': { group: spec.groupId } } : {};
-      const { id } = await session.create(SERVER_ID, members, signal, hints);
+      const { id } = await client.create(SERVER_ID, members, signal, hints);
       return { id, uid: marker.uid, state: 'pending', running: false };
     },
 
@@ -61,7 +61,7 @@ export function servers(session: Session, reader: ServerReader, waiter: Waiter):
       const server = await reader.markerOf(id, signal);
       if (!server) return;
       checkMarker('server', id, server.marker, marker);
-      await session.remove(SERVER_ID, id, signal);
+      await client.remove(SERVER_ID, id, signal);
       await waiter.until(`server ${id} to be deleted`, (poll) => gone(id, marker.owner, poll, signal), signal);
     },
   };

@@ -1,9 +1,9 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, Found, FoundVolume, VolumeSpec } from '../driver.js';
 import { VOLUME, watchVolume, type Volume } from './cinder.js';
+import type { Client } from './client.js';
 import { carrying, checkMarker, MARKER_KEY, markerText, OWNER_KEY } from './markers.js';
 import { isRefusal } from './refusals.js';
-import type { Session } from './session.js';
 import type { Poll, Waiter } from './waiter.js';
 import { availableZones } from './zones.js';
 
@@ -11,18 +11,18 @@ const DELETABLE = ['available', 'error', 'error_restoring', 'error_extending', '
 /** These end shortly after the server has gone, and otherwise never. */
 const HELD = ['in-use', 'reserved', 'attaching'];
 
-export function volumes(session: Session, waiter: Waiter): Collection<VolumeSpec, FoundVolume> {
+export function volumes(client: Client, waiter: Waiter): Collection<VolumeSpec, FoundVolume> {
   function withMetadata(key: string, value: string, signal: AbortSignal): Promise<Volume[]> {
-    return session.list(VOLUME, { metadata: JSON.stringify({ [key]: value }) }, signal, '/detail');
+    return client.list(VOLUME, { metadata: JSON.stringify({ [key]: value }) }, signal, '/detail');
   }
 
   async function destroy({ id, status }: Volume, signal: AbortSignal): Promise<void> {
-    let watch = watchVolume(session, id, status, signal);
+    let watch = watchVolume(client, id, status, signal);
 
     async function ask(overdue: boolean): Promise<void> {
       try {
-        await session.remove(VOLUME, id, signal);
-        watch = watchVolume(session, id, 'deleting', signal);
+        await client.remove(VOLUME, id, signal);
+        watch = watchVolume(client, id, 'deleting', signal);
       } catch (error) {
         // Its status may have changed since it was read. Snapshots, the other cause of a 400, stay.
         if (!isRefusal(error, 400) || overdue) throw error;
@@ -51,7 +51,7 @@ export function volumes(session: Session, waiter: Waiter): Collection<VolumeSpec
 
   return {
     async list(owner, signal) {
-      if (!(await session.offers('cinder', signal))) return [];
+      if (!(await client.offers('cinder', signal))) return [];
       return carrying({ owner }, await withMetadata(OWNER_KEY, owner, signal)).map(found);
     },
 
@@ -59,7 +59,7 @@ export function volumes(session: Session, waiter: Waiter): Collection<VolumeSpec
       carrying(marker, await withMetadata(MARKER_KEY, markerText(marker), signal)).map(found),
 
     async create(marker, { name, sizeGiB, imageId, zone }, signal) {
-      const zones = zone === undefined ? [] : await availableZones(session, 'cinder', signal);
+      const zones = zone === undefined ? [] : await availableZones(client, 'cinder', signal);
       const members = {
         name,
         size: sizeGiB,
@@ -67,12 +67,12 @@ export function volumes(session: Session, waiter: Waiter): Collection<VolumeSpec
         availability_zone: zones.find((candidate) => candidate === zone),
         metadata: { [MARKER_KEY]: markerText(marker), [OWNER_KEY]: marker.owner },
       };
-      return found(await session.create(VOLUME, members, signal));
+      return found(await client.create(VOLUME, members, signal));
     },
 
     async complete(item, { name }, signal) {
       if (item.state === 'ready') return item;
-      const watch = watchVolume(session, item.id, 'creating', signal);
+      const watch = watchVolume(client, item.id, 'creating', signal);
       const built = async (): Promise<FoundVolume | false> => {
         const volume = await watch();
         if (volume && stateOf(volume.status) !== 'broken') {
@@ -88,7 +88,7 @@ export function volumes(session: Session, waiter: Waiter): Collection<VolumeSpec
     },
 
     async delete(id, marker, signal) {
-      const volume = await session.show(VOLUME, id, signal);
+      const volume = await client.show(VOLUME, id, signal);
       if (!volume) return;
       checkMarker('volume', id, volume.marker, marker);
       await destroy(volume, signal);

@@ -23,7 +23,7 @@ export type Query = Record<string, string | string[]>;
 const NOVA_MICROVERSION = 60;
 
 /** Calls to the services, with the token, the endpoint and the microversion filled in, and errors sorted. */
-export class Session {
+export class Client {
   private readonly lists = new SharedReads<unknown[]>();
   private negotiation: Promise<number> | undefined;
 
@@ -73,7 +73,7 @@ export class Session {
   /** All pages. Callers who ask for the same list at the same time share the calls. */
   async list<T>(kind: Kind<T>, query: Query, signal: AbortSignal, suffix: '' | '/detail' = ''): Promise<T[]> {
     const pairs = Object.entries(query).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
-    const search = new URLSearchParams(pairs as [string, string][]);
+    const search = new URLSearchParams(pairs);
     const path = kind.path + suffix;
     const topic = `${kind.service} ${path}?${search.toString()}`;
     const rows = await this.lists.join(topic, '', (_keys, stop) => this.pages(kind, path, search, stop), signal);
