@@ -44,6 +44,7 @@ export const Settings = z.object({
   'nfvo.grantPath': text.default('/grant/v1/grants'),
   'nfvo.grantTimeoutSeconds': duration.default(600),
 
+  'operation.autoRollback': flag.default(false),
   'operation.parallelSteps': count.default(32),
   'operation.retrySeconds': duration.default(120),
   'operation.sweepDelaySeconds': duration.default(300),

@@ -1,14 +1,13 @@
 import { z } from 'zod';
-
-const KeyValuePairs = z.record(z.string(), z.unknown());
+import { Id, KeyValuePairs, optional } from './parse.js';
 
 /** SOL003 4.4.1.6. */
 export const VimConnectionInfo = z.object({
-  id: z.string().min(1),
-  vimId: z.string().optional(),
-  vimType: z.string().min(1),
-  interfaceInfo: KeyValuePairs.optional(),
-  accessInfo: KeyValuePairs.optional(),
-  extra: KeyValuePairs.optional(),
+  id: Id,
+  vimId: optional(z.string()),
+  vimType: Id,
+  interfaceInfo: optional(KeyValuePairs),
+  accessInfo: optional(KeyValuePairs),
+  extra: optional(KeyValuePairs),
 });
 export type VimConnectionInfo = z.infer<typeof VimConnectionInfo>;

@@ -1,0 +1,76 @@
+import { z } from 'zod';
+import { LcmOperationState, LcmOperationType } from './lcm-states.js';
+import { Id, optional } from './parse.js';
+
+const Ids = optional(z.array(Id));
+const HttpUrl = z
+  .url({ protocol: /^https?$/, abort: true, error: 'must be an absolute http or https URL' })
+  .max(2048)
+  .refine(
+    (url) => !new URL(url).username && !new URL(url).password,
+    'must not hold credentials: put them in authentication',
+  );
+
+export const NotificationType = z.enum([
+  'VnfLcmOperationOccurrenceNotification',
+  'VnfIdentifierCreationNotification',
+  'VnfIdentifierDeletionNotification',
+]);
+export type NotificationType = z.infer<typeof NotificationType>;
+
+const Product = z.object({
+  vnfProductName: Id,
+  versions: optional(z.array(z.object({ vnfSoftwareVersion: Id, vnfdVersions: Ids }))),
+});
+
+/** SOL003 5.5.3.12. */
+export const LifecycleChangeNotificationsFilter = z.object({
+  vnfInstanceSubscriptionFilter: optional(
+    z.object({
+      vnfdIds: Ids,
+      vnfProductsFromProviders: optional(
+        z.array(z.object({ vnfProvider: Id, vnfProducts: optional(z.array(Product)) })),
+      ),
+      vnfInstanceIds: Ids,
+      vnfInstanceNames: Ids,
+    }),
+  ),
+  notificationTypes: optional(z.array(NotificationType)),
+  operationTypes: optional(z.array(LcmOperationType)),
+  operationStates: optional(z.array(LcmOperationState)),
+});
+export type LifecycleChangeNotificationsFilter = z.infer<typeof LifecycleChangeNotificationsFilter>;
+
+/** What an outgoing call proves its sender with. */
+export type Credentials =
+  | { type: 'BASIC'; userName: string; password: string }
+  | { type: 'OAUTH2'; clientId: string; clientPassword: string; tokenEndpoint: string };
+
+/** SOL003 4.5.3.4. Of the types that the subscriber accepts, one that has its parameters is used. */
+const SubscriptionAuthentication = z
+  .object({
+    authType: z.preprocess(
+      (types) => (typeof types === 'string' ? [types] : types),
+      z.array(z.enum(['BASIC', 'OAUTH2_CLIENT_CREDENTIALS', 'TLS_CERT'])).min(1),
+    ),
+    paramsBasic: optional(z.object({ userName: Id, password: z.string() })),
+    paramsOauth2ClientCredentials: optional(
+      z.object({ clientId: Id, clientPassword: z.string(), tokenEndpoint: HttpUrl }),
+    ),
+  })
+  .transform(({ authType, paramsBasic, paramsOauth2ClientCredentials: oauth2 }, context): Credentials => {
+    if (oauth2 && authType.includes('OAUTH2_CLIENT_CREDENTIALS')) return { type: 'OAUTH2', ...oauth2 };
+    if (paramsBasic && authType.includes('BASIC')) return { type: 'BASIC', ...paramsBasic };
+    context.addIssue(
+      'needs authType BASIC with paramsBasic, or OAUTH2_CLIENT_CREDENTIALS with paramsOauth2ClientCredentials',
+    );
+    return z.NEVER;
+  });
+
+/** SOL003 5.5.2.15. */
+export const LccnSubscriptionRequest = z.object({
+  callbackUri: HttpUrl,
+  filter: optional(LifecycleChangeNotificationsFilter),
+  authentication: optional(SubscriptionAuthentication),
+});
+export type LccnSubscriptionRequest = z.infer<typeof LccnSubscriptionRequest>;
