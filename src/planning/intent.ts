@@ -1,0 +1,41 @@
+import { listOf, Problem } from '../schemas/errors.js';
+import type { RecoveryAction, Vnfd } from '../vnfd/model.js';
+import type { Layout, Resource, Shape } from './layout.js';
+
+/** What an operation wants. `layOut` turns any intent into resources, so no operation deals with them itself. */
+export interface Intent {
+  /** Absent if nothing is to remain. */
+  shape?: Shape;
+  /** The level that the shape was taken from, for the grant request. */
+  levelId?: string;
+  /** Replace what no longer matches the VNFD. Otherwise what exists stays as it is. */
+  conform?: boolean;
+  /** By VNFC id. */
+  heal?: Record<string, RecoveryAction>;
+  /** Ask the guests to shut down before they are stopped or deleted, and wait this long for them. */
+  shutdown?: { timeoutSeconds?: number };
+}
+
+/** A VNF as an operation finds it. */
+export interface Present {
+  vnfd: Vnfd;
+  /** As its last completed operation left it. Absent unless it is instantiated. */
+  layout?: Layout;
+  resources: Resource[];
+}
+
+export interface Instantiated extends Present {
+  layout: Layout;
+}
+
+/** The present shape, with a request's `additionalParams` written over its inputs. */
+export function shapeWith({ specs, ...shape }: Layout, request: { additionalParams?: object }): Shape {
+  return { ...shape, inputs: { ...shape.inputs, ...request.additionalParams } };
+}
+
+export function unknownValue(member: string, value: string, what: string, valid: Iterable<string>): Problem {
+  return new Problem(
+    'InvalidRequest',
+    `${member} names "${value}", which is no ${what}. Use one of: ${listOf(valid)}.`,
+  );
+}

@@ -1,0 +1,33 @@
+import { byUid, type PortAddresses, type Resource, type Spec } from './layout.js';
+
+/** After a rollback: what was re-created, or is gone, and so is not quite what it was. */
+export function lostInRollback(before: Resource[], after: Resource[]): string[] {
+  const now = byUid(after);
+  return before.flatMap(({ spec, vimId, port, built }) => {
+    const current = now.get(spec.uid);
+    if (!built || current?.vimId === vimId) return [];
+    if (!current) return `The ${spec.kind} ${spec.label} could not be restored.`;
+    return spec.kind === 'server'
+      ? `VM ${spec.label} was re-created: its memory and local disk are lost.`
+      : lossOf(current, port);
+  });
+}
+
+/** After a success: the volumes and addresses of `previous` that had vanished and did not come back as they were. */
+export function lostInRebuild(previous: Spec[], before: Resource[], after: Resource[]): string[] {
+  const [then, now] = [byUid(before), byUid(after)];
+  return previous.flatMap((spec) => {
+    const current = now.get(spec.uid);
+    if (!current || current.vimId === then.get(spec.uid)?.vimId) return [];
+    return lossOf(current, spec.kind === 'port' ? spec.formerly : undefined);
+  });
+}
+
+function lossOf({ spec, port }: Resource, former: PortAddresses | undefined): string[] {
+  if (spec.kind === 'volume') return [`Volume ${spec.label} was re-created: the data on it is lost.`];
+  if (!port || !former) return [];
+  const describe = ({ addresses, mac }: PortAddresses): string =>
+    [...addresses.map(({ address }) => address).sort(), mac].join(', ');
+  const [had, has] = [describe(former), describe(port)];
+  return had === has ? [] : [`Port ${spec.label} was re-created with other addresses: it had ${had} and has ${has}.`];
+}

@@ -1,0 +1,98 @@
+import { isDeepStrictEqual } from 'node:util';
+import { listOf, Problem } from '../schemas/errors.js';
+import type { VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
+import { parse, type KeyValuePairs } from '../schemas/parse.js';
+import { withoutSecrets } from '../schemas/secrets.js';
+import { VimConnectionInfo } from '../schemas/vim-connection.js';
+import type { Vnfd } from '../vnfd/model.js';
+import { diff } from './diff.js';
+import type { Layout } from './layout.js';
+import { targetOf } from './target.js';
+
+const INFO_MEMBERS = [
+  'vnfInstanceName',
+  'vnfInstanceDescription',
+  'vnfConfigurableProperties',
+  'metadata',
+  'extensions',
+] as const;
+
+/** The instance's own members after a PATCH, and those of them that the PATCH changed. */
+export function patchInfo<Info extends object>(
+  info: Info,
+  patch: VnfInfoModificationRequest,
+): { info: Info; changed: KeyValuePairs } {
+  const before = info as KeyValuePairs;
+  const after = mergePatch(
+    before,
+    Object.fromEntries(INFO_MEMBERS.map((member) => [member, patch[member]])),
+  ) as KeyValuePairs;
+  const changed = INFO_MEMBERS.filter((member) => !isDeepStrictEqual(before[member], after[member]));
+  return { info: after as Info, changed: Object.fromEntries(changed.map((member) => [member, after[member]])) };
+}
+
+/** SOL003 5.5.2.12: an entry is merged into the one with its id, or appended. The others stay. */
+export function patchConnections(
+  known: VimConnectionInfo[],
+  patch: VnfInfoModificationRequest,
+  inUseId: string | undefined,
+): VimConnectionInfo[] {
+  const { vimConnectionInfo: entries = [], vimConnectionInfoDeleteIds: doomed = [] } = patch;
+  const needed = doomed.find((id) => id === inUseId || entries.some((entry) => entry.id === id));
+  if (needed !== undefined) {
+    const cause = needed === inUseId ? 'holds this VNF’s resources' : 'vimConnectionInfo modifies too';
+    throw new Problem('InvalidRequest', `vimConnectionInfoDeleteIds names "${needed}", which ${cause}. Leave it out.`);
+  }
+  const connections = new Map(known.map((connection) => [connection.id, connection]));
+  for (const entry of entries) connections.set(entry.id, patchConnection(connections.get(entry.id), entry));
+  return [...connections.values()].filter(({ id }) => !doomed.includes(id));
+}
+
+/** Stored secrets never go to another address: a change of `interfaceInfo` has to bring them again. */
+function patchConnection(known: VimConnectionInfo | undefined, entry: { id: string }): VimConnectionInfo {
+  const merge = (base: unknown): VimConnectionInfo =>
+    parse(VimConnectionInfo, mergePatch(base, entry), `vimConnectionInfo entry ${entry.id}`);
+  const merged = merge(known);
+  return isDeepStrictEqual(merged.interfaceInfo, known?.interfaceInfo) ? merged : merge(withoutSecrets(known));
+}
+
+/** RFC 7396. */
+function mergePatch(target: unknown, patch: unknown): unknown {
+  if (!isObject(patch)) return patch;
+  const result = new Map(Object.entries(isObject(target) ? target : {}));
+  for (const [name, value] of Object.entries(patch)) {
+    if (value === null) result.delete(name);
+    else if (value !== undefined) result.set(name, mergePatch(result.get(name), value));
+  }
+  return Object.fromEntries(result);
+}
+
+function isObject(value: unknown): value is KeyValuePairs {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A running VNF can move only to a package that describes the same VNFCs, links and volumes. */
+export function checkPackageFits(layout: Layout, vnfd: Vnfd): void {
+  const refuse = (cause: string): Problem =>
+    new Problem(
+      'InvalidRequest',
+      `Package ${vnfd.identity.vnfdId} does not fit this VNF: ${cause}. Name one that differs only in images and sizes, or terminate the VNF first.`,
+    );
+  if (!vnfd.flavourIds.includes(layout.flavourId)) throw refuse(`it lacks the flavour ${layout.flavourId}`);
+
+  const { specs, ...shape } = layout;
+  const resources = specs.map((spec) => ({ spec, vimId: spec.uid, built: true }));
+  const target = targetOf(
+    { shape },
+    { vnfd, layout, resources },
+    { occurrenceId: '', vnfName: '', softAffinity: false, draft: true },
+  );
+  const steps = diff(resources, target.layout?.specs ?? []);
+  if (steps.length > 0)
+    throw refuse(
+      `it would ${listOf(
+        steps.map(({ label }) => label),
+        5,
+      )}`,
+    );
+}

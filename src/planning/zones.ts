@@ -1,0 +1,54 @@
+import { listOf, Problem } from '../schemas/errors.js';
+import type { PlacementRule } from '../vnfd/model.js';
+import { specsOf, type Spec } from './layout.js';
+
+export function zoneRules(rules: PlacementRule[]): PlacementRule[] {
+  const zoned = rules.filter(({ scope }) => scope === 'zone');
+  return [
+    ...zoned.filter(({ policy }) => policy === 'anti-affinity'),
+    ...zoned.filter(({ policy }) => policy === 'affinity'),
+  ];
+}
+
+/**
+ * Checks the zones of new servers against those that the VIM has, and chooses one wherever a rule needs it and the
+ * grant named none. With `soft`, anti-affinity shares zones evenly once each has a member.
+ */
+export function placeInZones(
+  specs: Spec[],
+  isNew: (spec: Spec) => boolean,
+  rules: PlacementRule[],
+  available: string[],
+  soft: boolean,
+): Spec[] {
+  const servers = specsOf('server', specs);
+  const zones = new Map(servers.map(({ id, zone }) => [id, zone]));
+  for (const { label, zone } of servers.filter(isNew)) {
+    if (zone === undefined || available.includes(zone)) continue;
+    const cure = `Have the grant name one of: ${listOf(available)}.`;
+    throw new Problem('VimResourceMissing', `The VIM has no usable zone "${zone}" for ${label}. ${cure}`);
+  }
+
+  for (const rule of zoneRules(rules)) {
+    const members = servers.filter(({ templateId }) => rule.vduIds.includes(templateId));
+    const load = new Map(available.map((zone) => [zone, members.filter(({ id }) => zones.get(id) === zone).length]));
+    for (const member of members.filter((server) => isNew(server) && zones.get(server.id) === undefined)) {
+      const order = rule.policy === 'affinity' ? -1 : 1;
+      const [best] = [...load].sort(([, one], [, other]) => order * (one - other));
+      if (!best || (rule.policy === 'anti-affinity' && best[1] > 0 && !soft))
+        throw tooFewZones(rule, members.length, available);
+      zones.set(member.id, best[0]);
+      load.set(best[0], best[1] + 1);
+    }
+  }
+  return specs.map((spec) => {
+    if (!isNew(spec)) return spec;
+    if (spec.kind === 'server') return { ...spec, zone: zones.get(spec.id) };
+    return spec.kind === 'volume' ? { ...spec, zone: zones.get(spec.vnfcId) } : spec;
+  });
+}
+
+function tooFewZones(rule: PlacementRule, members: number, available: string[]): Problem {
+  const cause = `Rule ${rule.id} places ${members} VMs by zone, and the VIM has ${available.length}: ${listOf(available)}.`;
+  return new Problem('VimResourceMissing', `${cause} Add zones, or set placement.softAffinity to true.`);
+}
