@@ -1,0 +1,85 @@
+import { GridFSBucket, type ClientSession, type Collection, type Db, type MongoClient } from 'mongodb';
+import type * as Doc from './documents.js';
+import { StoreTimeout, within } from './outages.js';
+import type { Sealer } from './sealing.js';
+
+/** Pass it as the options of each MongoDB call that belongs to the transaction. */
+export interface Tx {
+  session: ClientSession;
+}
+
+const TRANSACTION_MS = 20_000;
+
+/** MongoDB's collections. The files beside this one hold what is done with them. */
+export class Store {
+  readonly instances: Collection<Doc.InstanceDoc>;
+  readonly occurrences: Collection<Doc.OccurrenceDoc>;
+  readonly plans: Collection<Doc.PlanDoc>;
+  readonly steps: Collection<Doc.StepDoc>;
+  readonly resources: Collection<Doc.ResourceDoc>;
+  readonly layouts: Collection<Doc.LayoutDoc>;
+  readonly sweeps: Collection<Doc.SweepDoc>;
+  readonly subscriptions: Collection<Doc.SubscriptionDoc>;
+  readonly outbox: Collection<Doc.OutboxDoc>;
+  readonly descriptors: Collection<Doc.DescriptorDoc>;
+  readonly packages: Collection<Doc.PackageDoc>;
+  readonly fetchedPackages: Collection<Doc.FetchedPackageDoc>;
+  readonly meta: Collection<Doc.MetaDoc>;
+  readonly packageFiles: GridFSBucket;
+
+  /** Told of each subscription that a committed transaction left mail for. The sweeper makes up for lost calls. */
+  onMail: (subscriptionId: string) => void = () => undefined;
+  private readonly afterwards = new WeakMap<Tx, (() => void)[]>();
+
+  constructor(
+    readonly client: MongoClient,
+    readonly db: Db,
+    readonly sealer: Sealer,
+  ) {
+    this.instances = db.collection('instances');
+    this.occurrences = db.collection('occurrences');
+    this.plans = db.collection('plans');
+    this.steps = db.collection('steps');
+    this.resources = db.collection('resources');
+    this.layouts = db.collection('layouts');
+    this.sweeps = db.collection('sweeps');
+    this.subscriptions = db.collection('subscriptions');
+    this.outbox = db.collection('outbox');
+    this.descriptors = db.collection('descriptors');
+    this.packages = db.collection('packages');
+    this.fetchedPackages = db.collection('fetchedPackages');
+    this.meta = db.collection('meta');
+    this.packageFiles = new GridFSBucket(db, { bucketName: 'packageFiles' });
+  }
+
+  /** `work` is run again after a conflict, so it may have no effect outside MongoDB. */
+  async transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+    const giveUpAt = Date.now() + TRANSACTION_MS;
+    let effects: (() => void)[] = [];
+    const attempt = (session: ClientSession): Promise<T> => {
+      // The driver would go on for two minutes, long after its caller has been answered.
+      if (Date.now() > giveUpAt) throw new StoreTimeout();
+      const tx = { session };
+      this.afterwards.set(tx, (effects = []));
+      return work(tx);
+    };
+    const result = await within(
+      TRANSACTION_MS,
+      this.client.withSession((session) => session.withTransaction(attempt)),
+    );
+    for (const effect of effects) effect();
+    return result;
+  }
+
+  afterCommit(tx: Tx, effect: () => void): void {
+    this.afterwards.get(tx)?.push(effect);
+  }
+
+  async ping(): Promise<void> {
+    await within(2000, this.db.command({ ping: 1 }));
+  }
+
+  close(): Promise<void> {
+    return this.client.close();
+  }
+}

@@ -1,0 +1,98 @@
+import type { Resource } from '../planning/layout.js';
+import { Problem, type ProblemDetails } from '../schemas/errors.js';
+import { isFinal, isRunning, NEXT_STATES, type LcmOperationState } from '../schemas/lcm-states.js';
+import { FORMAT, type InstanceDoc, type OccurrenceDoc, type Plan } from './documents.js';
+import { changeInstance, connectionInUse, getInstance } from './instances.js';
+import { FIRST_CHECK_MS, getOccurrence, getPlan, type OccurrenceRef } from './occurrences.js';
+import { post } from './outbox.js';
+import { getResources } from './resources.js';
+import { closeSteps } from './steps.js';
+import type { Store, Tx } from './store.js';
+import { changedExtLinks } from './views/links-view.js';
+import { occurrenceEvent } from './views/occurrence-view.js';
+import { resourceChanges } from './views/resource-changes.js';
+
+export interface Transition {
+  to: LcmOperationState;
+  error?: ProblemDetails;
+  /** What else changes with the state. */
+  consequences?: (situation: Situation) => Promise<Consequences>;
+}
+
+export interface Situation {
+  tx: Tx;
+  occurrence: OccurrenceDoc;
+  instance: InstanceDoc;
+  plan: Plan | undefined;
+  /** Read only for a state that is a result. */
+  resources: Resource[];
+}
+
+export interface Consequences {
+  instance?: Partial<InstanceDoc>;
+  occurrence?: Pick<OccurrenceDoc, 'warnings' | 'changedInfo' | 'vim'>;
+}
+
+/**
+ * The only change of an occurrence's state: one transaction that ends the epoch, posts the notifications and, at the
+ * end, unlocks the instance. If the epoch is over already it changes nothing. Either way it returns what is stored.
+ */
+export function transition(
+  store: Store,
+  ref: OccurrenceRef,
+  { to, error, consequences }: Transition,
+): Promise<OccurrenceDoc> {
+  return store.transaction(async (tx) => {
+    const occurrence = await getOccurrence(store, ref.id, tx);
+    if (occurrence.epoch !== ref.epoch) return occurrence;
+    const from = occurrence.operationState;
+    if (!NEXT_STATES[from].includes(to)) throw new Problem('Conflict', `An operation cannot go from ${from} to ${to}.`);
+
+    let instance = await getInstance(store, occurrence.vnfInstanceId, tx);
+    const plan = await getPlan(store, ref.id, tx);
+    const resources = isRunning(to) ? [] : await getResources(store, instance._id, { tx });
+    const more = await consequences?.({ tx, occurrence, instance, plan, resources });
+    const lostAttempt = occurrence.stepsEpoch === occurrence.epoch && (await closeSteps(store, tx, ref.id));
+
+    const next: OccurrenceDoc = {
+      ...occurrence,
+      ...(plan && from !== 'STARTING' && !isRunning(to) && changesOf(occurrence, plan, resources)),
+      ...(isFinal(to) && { request: undefined, grant: undefined, strays: undefined, checkAt: undefined }),
+      ...more?.occurrence,
+      operationState: to,
+      epoch: occurrence.epoch + 1,
+      stateEnteredTime: new Date(Math.max(Date.now(), occurrence.stateEnteredTime.getTime() + 1)),
+      resumed: from !== 'STARTING',
+      lostAttempt: lostAttempt || occurrence.lostAttempt,
+      cancelMode: undefined,
+      ...(!isFinal(to) && { checkAt: new Date(Date.now() + FIRST_CHECK_MS) }),
+      error: to === 'COMPLETED' ? undefined : (error ?? occurrence.error),
+    };
+    await store.occurrences.replaceOne({ _id: ref.id }, next, tx);
+
+    const unlocked = isFinal(to) ? { lockedBy: undefined, hasResources: resources.length > 0 } : undefined;
+    if (unlocked ?? more?.instance)
+      instance = await changeInstance(store, tx, instance, { ...more?.instance, ...unlocked });
+    if (isFinal(to)) await store.plans.deleteOne({ _id: ref.id }, tx);
+    if (isFinal(to) && next.lostAttempt) await orderSweep(store, tx, next, instance);
+    await post(store, tx, instance, occurrenceEvent(next));
+    return next;
+  });
+}
+
+function changesOf({ operation }: OccurrenceDoc, { before, vim }: Plan, resources: Resource[]): Partial<OccurrenceDoc> {
+  return {
+    resourceChanges: resourceChanges(before, resources, vim.chosen.id),
+    changedExtConnectivity:
+      operation === 'CHANGE_EXT_CONN' ? changedExtLinks(before, resources, vim.chosen.id) : undefined,
+  };
+}
+
+async function orderSweep(store: Store, tx: Tx, occurrence: OccurrenceDoc, instance: InstanceDoc): Promise<void> {
+  const connection = store.sealer.seal(connectionInUse(store, instance));
+  const now = new Date();
+  await store.sweeps.insertOne(
+    { _id: occurrence._id, format: FORMAT, instanceId: instance._id, connection, orderedAt: now, checkAt: now },
+    tx,
+  );
+}

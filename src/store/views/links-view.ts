@@ -1,0 +1,78 @@
+import type { PortLink, PortSpec, Resource } from '../../planning/layout.js';
+import type { ResourceHandle } from '../../schemas/virtual-links.js';
+
+export type Port = Resource<PortSpec>;
+
+/** SOL003 5.5.3.8 and 5.5.3.9. */
+export interface LinkPortInfo {
+  id: string;
+  resourceHandle: ResourceHandle;
+  cpInstanceId: string;
+  cpInstanceType?: 'VNFC_CP';
+}
+
+/** SOL003 5.5.3.2. */
+export interface ExtVirtualLinkInfo {
+  id: string;
+  resourceHandle: ResourceHandle;
+  extLinkPorts: LinkPortInfo[];
+}
+
+export function portsOf(resources: Resource[]): Port[] {
+  return resources.filter((resource): resource is Port => resource.spec.kind === 'port');
+}
+
+export function linkPortId({ borrowed, uid }: PortSpec): string {
+  return borrowed?.linkPortId ?? `port-${uid}`;
+}
+
+export function linkPortsOn(ports: Port[], isOn: (link: PortLink) => boolean, vimConnectionId: string): LinkPortInfo[] {
+  return ports
+    .filter(({ spec }) => isOn(spec.link))
+    .map(({ spec, vimId }) => ({
+      id: linkPortId(spec),
+      resourceHandle: { vimConnectionId, resourceId: vimId },
+      cpInstanceId: spec.id,
+      cpInstanceType: spec.link.type === 'external' ? undefined : 'VNFC_CP',
+    }));
+}
+
+/** The links that ports are on, after any of `declared` that has no port now. */
+export function extLinks(
+  ports: Port[],
+  declared: { id: string; resourceId: string }[],
+  vimConnectionId: string,
+): ExtVirtualLinkInfo[] {
+  const used = ports.flatMap(({ spec: { link } }) =>
+    link.type === 'external' ? [[link.id, link.networkId] as const] : [],
+  );
+  const networks = new Map([...declared.map(({ id, resourceId }) => [id, resourceId] as const), ...used]);
+  return [...networks].map(([id, resourceId]) => ({
+    id,
+    resourceHandle: { vimConnectionId, resourceId },
+    extLinkPorts: linkPortsOn(ports, (link) => link.type === 'external' && link.id === id, vimConnectionId),
+  }));
+}
+
+export function changedExtLinks(
+  before: Resource[],
+  after: Resource[],
+  vimConnectionId: string,
+): ExtVirtualLinkInfo[] | undefined {
+  const earlier = new Set(extLinks(portsOf(before), [], vimConnectionId).map((link) => JSON.stringify(link)));
+  const changed = extLinks(portsOf(after), [], vimConnectionId).filter((link) => !earlier.has(JSON.stringify(link)));
+  return changed.length > 0 ? changed : undefined;
+}
+
+/** SOL003 5.5.3.9b. */
+export function cpProtocolInfo({ spec, port }: Port): object[] {
+  if (!port) return [];
+  const fixed = spec.addresses.map(({ address }) => address);
+  const ipAddresses = port.addresses.map(({ address, subnetId }) => ({
+    type: address.includes(':') ? 'IPV6' : 'IPV4',
+    addresses: [address],
+    isDynamic: spec.borrowed ? undefined : !fixed.includes(address),
+    subnetId,
+  }));
+  return [{ layerProtocol: 'IP_OVER_ETHERNET', ipOverEthernet: { macAddress: port.mac, ipAddresses } }];
+}
