@@ -1,0 +1,43 @@
+import type { Kind, PortAddresses, Resource } from '../../planning/layout.js';
+import type { Sighting } from '../../planning/reconcile.js';
+import { isProblem } from '../../schemas/errors.js';
+import type { Collection, Found, FoundPort, FoundServer, VimDriver } from './driver.js';
+
+/** Users come before what they use, which is the order in which they can be deleted. */
+export const KINDS: Kind[] = ['server', 'port', 'volume', 'group', 'network'];
+
+export function collectionOf(driver: VimDriver, kind: Kind): Omit<Collection<never, Found>, 'create' | 'complete'> {
+  return driver[`${kind}s`];
+}
+
+/** All that the VIM holds for an instance: what carries its marker, and the NFVO's ports that it has recorded. */
+export async function survey(
+  driver: VimDriver,
+  instanceId: string,
+  recorded: Resource[],
+  signal: AbortSignal,
+): Promise<Sighting[]> {
+  const own = KINDS.map(async (kind) => {
+    const items = await collectionOf(driver, kind).list(instanceId, signal);
+    return items.map((item) => sightingOf(kind, item.uid ?? '', item));
+  });
+  const borrowed = recorded.map(async ({ spec, vimId }) => {
+    if (spec.kind !== 'port' || !spec.borrowed) return [];
+    try {
+      return [sightingOf('port', spec.uid, await driver.lookUp.port(vimId, signal))];
+    } catch (error) {
+      if (isProblem(error, 'VimResourceMissing')) return [];
+      throw error;
+    }
+  });
+  return (await Promise.all([...own, ...borrowed])).flat();
+}
+
+function sightingOf(kind: Kind, uid: string, item: Found & Partial<FoundPort & FoundServer>): Sighting {
+  const { id: vimId, serverId, running } = item;
+  return { kind, uid, vimId, serverId, running, port: addressesOf(item) };
+}
+
+export function addressesOf({ mac, addresses }: Found & Partial<FoundPort>): PortAddresses | undefined {
+  return mac === undefined || !addresses ? undefined : { mac, addresses };
+}
