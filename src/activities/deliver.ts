@@ -1,0 +1,107 @@
+import { isTransient } from '../clients/http/http.js';
+import type { Subscriber } from '../clients/subscribers.js';
+import { isProblem } from '../schemas/errors.js';
+import { links } from '../schemas/links.js';
+import { readable, type OutboxDoc } from '../store/documents.js';
+import { publishedApiRoot } from '../store/open-store.js';
+import { waitingMail } from '../store/outbox.js';
+import type { Attempt } from './supervise.js';
+
+export interface Delivery {
+  more: boolean;
+  /** Set if the subscriber did not take the first notification that is left. */
+  retryInMs?: number;
+}
+
+interface Failure {
+  detail: string;
+  /** The subscriber is there, and does not want this one. */
+  refused: boolean;
+  retryAfterSeconds?: number;
+}
+
+const BATCH_SIZE = 50;
+const MAX_WAIT_MS = 60_000;
+
+/** Sends a batch in order, removing each notification only after its answer: so at least once. */
+export async function deliver(attempt: Attempt, subscriptionId: string, failures: number): Promise<Delivery> {
+  const { store, settings, log } = attempt;
+  const subscription = readable(await store.subscriptions.findOne({ _id: subscriptionId }));
+  if (!subscription) {
+    await store.outbox.deleteMany({ subscriptionId });
+    return { more: false };
+  }
+  const subscriber = {
+    callbackUri: subscription.callbackUri,
+    credentials: subscription.credentials && store.sealer.open(subscription.credentials),
+  };
+  const [apiRoot, batch] = await Promise.all([publishedApiRoot(store), waitingMail(store, subscriptionId, BATCH_SIZE)]);
+
+  for (const [position, mail] of batch.entries()) {
+    const failure = await send(attempt, subscriber, bodyOf(mail, apiRoot));
+    if (failure && (await keep(attempt, mail, failure))) {
+      log.warn({ subscriptionId, detail: failure.detail }, 'A notification will be sent again');
+      const backOff = settings['notification.retryInterval'] * 2 ** Math.min(position > 0 ? 0 : failures, 20);
+      return {
+        more: true,
+        retryInMs: Math.min(Math.max(backOff, (failure.retryAfterSeconds ?? 0) * 1000), MAX_WAIT_MS),
+      };
+    }
+    await store.outbox.deleteOne({ _id: mail._id });
+  }
+  return { more: batch.length === BATCH_SIZE };
+}
+
+async function send(
+  { subscribers, signal }: Attempt,
+  subscriber: Subscriber,
+  body: object,
+): Promise<Failure | undefined> {
+  try {
+    const { status, retryAfterSeconds } = await subscribers.notify(subscriber, body, signal);
+    if (status < 300) return undefined;
+    // A subscriber that is restarting behind a proxy, or whose login is broken, also answers with these.
+    const refused = status < 500 && !isTransient(status) && ![401, 403, 404].includes(status);
+    return { detail: `The callback answered ${status}.`, refused, retryAfterSeconds };
+  } catch (error) {
+    if (!isProblem(error)) throw error;
+    return { detail: error.message, refused: false };
+  }
+}
+
+/** One notification must not block its queue for ever, and a subscriber that never returns must not fill the disk. */
+async function keep(
+  { store, settings, log }: Attempt,
+  mail: OutboxDoc,
+  { refused, detail }: Failure,
+): Promise<boolean> {
+  const { subscriptionId } = mail;
+  const oldest = new Date(Date.now() - settings['notification.maxAgeHours'] * 3_600_000);
+  if (mail.createdAt < oldest) {
+    const { deletedCount } = await store.outbox.deleteMany({ subscriptionId, createdAt: { $lt: oldest } });
+    log.error(
+      { subscriptionId, detail },
+      `${deletedCount} notifications passed notification.maxAgeHours and were dropped`,
+    );
+    return false;
+  }
+  if (refused && mail.refusals >= settings['notification.maxRetries']) {
+    log.error(
+      { subscriptionId, notificationId: mail.notification.id, detail },
+      'A notification was refused too often and was dropped',
+    );
+    return false;
+  }
+  if (refused) await store.outbox.updateOne({ _id: mail._id }, { $inc: { refusals: 1 } });
+  return true;
+}
+
+function bodyOf({ notification, subscriptionId }: OutboxDoc, apiRoot: string): object {
+  const { vnfInstanceId, vnfLcmOpOccId } = notification;
+  const _links = {
+    vnfInstance: links.instance(apiRoot, vnfInstanceId),
+    subscription: links.subscription(apiRoot, subscriptionId),
+    vnfLcmOpOcc: vnfLcmOpOccId && links.occurrence(apiRoot, vnfLcmOpOccId),
+  };
+  return { ...notification, subscriptionId, _links };
+}

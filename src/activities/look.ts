@@ -1,0 +1,52 @@
+import { isDeepStrictEqual } from 'node:util';
+import { survey } from '../clients/vim/survey.js';
+import { byUid } from '../planning/layout.js';
+import { reconcile } from '../planning/reconcile.js';
+import { messageOf } from '../schemas/errors.js';
+import { connectionInUse, getInstance, getLayout } from '../store/instances.js';
+import { annotate, fence, getCurrent, getPlan, type OccurrenceRef } from '../store/occurrences.js';
+import { changeResources, getResources } from '../store/resources.js';
+import type { Attempt } from './supervise.js';
+
+const LAST_LOOK_MS = 10_000;
+
+/** Makes the record equal to what the VIM holds, and notes what belongs to no record. It changes nothing on the VIM. */
+export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef): Promise<void> {
+  const { vnfInstanceId, operation } = await getCurrent(store, ref);
+  if (operation === 'MODIFY_INFO') return;
+  const [instance, recorded, layout, plan] = await Promise.all([
+    getInstance(store, vnfInstanceId),
+    getResources(store, vnfInstanceId),
+    getLayout(store, vnfInstanceId),
+    getPlan(store, ref.id),
+  ]);
+  const seen = await survey(vims.driver(connectionInUse(store, instance)), vnfInstanceId, recorded, signal);
+  const planned = [
+    ...(layout?.specs ?? []),
+    ...(plan?.before.map(({ spec }) => spec) ?? []),
+    ...(plan?.target?.specs ?? []),
+  ];
+  const { resources, strays } = reconcile(recorded, seen, planned);
+
+  const [then, now] = [byUid(recorded), byUid(resources)];
+  const put = resources.filter((resource) => !isDeepStrictEqual(resource, then.get(resource.spec.uid)));
+  const forget = [...then.keys()].filter((uid) => !now.has(uid));
+  await store.transaction(async (tx) => {
+    await fence(store, tx, ref);
+    await annotate(store, ref, { $set: { strays } }, tx);
+    await changeResources(store, tx, vnfInstanceId, { put, forget });
+  });
+}
+
+/** Giving up on an operation must work without the VIM. The next heal or terminate looks again. */
+export async function lookIfPossible(attempt: Attempt, ref: OccurrenceRef): Promise<void> {
+  try {
+    await look({ ...attempt, signal: AbortSignal.any([attempt.signal, AbortSignal.timeout(LAST_LOOK_MS)]) }, ref);
+  } catch (error) {
+    attempt.signal.throwIfAborted();
+    attempt.log.warn(
+      { occurrenceId: ref.id, detail: messageOf(error) },
+      'The record could not be checked against the VIM',
+    );
+  }
+}

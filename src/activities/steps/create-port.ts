@@ -1,0 +1,49 @@
+import type { FoundPort, Marker, PortSpec as VimPort } from '../../clients/vim/driver.js';
+import { addressesIn } from '../../planning/addresses.js';
+import type { PortSpec } from '../../planning/layout.js';
+import { isProblem } from '../../schemas/errors.js';
+import type { StepContext } from './step-context.js';
+
+/** How many addresses of a range are tried. Others may hold some, and a member cannot see their ports. */
+const MAX_TRIES = 256;
+
+/** Asks for the addresses that the port had, if it had any, and then for those that the plan gives it. */
+export async function createPort(
+  { driver, signal }: StepContext,
+  marker: Marker,
+  spec: PortSpec,
+  port: VimPort,
+): Promise<FoundPort> {
+  const make = (wish: Pick<VimPort, 'mac' | 'addresses'>): Promise<FoundPort> =>
+    driver.ports.create(marker, { ...port, ...wish }, signal);
+  if (spec.formerly) {
+    try {
+      // Not by subnet, which has a new id if its network was re-created too.
+      return await make({
+        mac: spec.formerly.mac,
+        addresses: spec.formerly.addresses.map(({ address }) => ({ address })),
+      });
+    } catch (error) {
+      if (!isProblem(error, 'VimAddressInUse', 'VimForbidden', 'VimError')) throw error;
+    }
+  }
+
+  const wishes = spec.addresses.filter(({ address, subnetId }) => address ?? subnetId);
+  const ranges = wishes.map(({ range, address }) => range && addressesIn(range, address));
+  let refusal: unknown;
+  for (let tries = 0; tries < (ranges.some(Boolean) ? MAX_TRIES : 1); tries++) {
+    const next = ranges.map((range) => range?.next());
+    if (next.some((result) => result?.done)) break;
+    const addresses = wishes.map(({ address, subnetId }, index) => ({
+      subnetId,
+      address: (next[index]?.value as string | undefined) ?? address,
+    }));
+    try {
+      return await make({ mac: spec.mac, addresses });
+    } catch (error) {
+      if (!isProblem(error, 'VimAddressInUse')) throw error;
+      refusal = error;
+    }
+  }
+  throw refusal;
+}

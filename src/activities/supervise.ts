@@ -1,0 +1,55 @@
+import { ApplicationFailure, Context } from '@temporalio/activity';
+import type { Services } from '../clients/services.js';
+import { isProblem, messageOf, Problem } from '../schemas/errors.js';
+import { isStoreOutage } from '../store/outages.js';
+
+/** The first argument of every activity. */
+export interface Attempt extends Services {
+  /** Aborted on a forceful cancel, at shutdown, and when Temporal has given the work to another attempt. */
+  signal: AbortSignal;
+}
+
+const HEARTBEAT_MS = 1000;
+
+/** Adds what every activity needs: heartbeats, and the one decision between trying again and giving up. */
+export function supervise(
+  services: Services,
+  work: (attempt: Attempt, ...args: never[]) => Promise<unknown>,
+): (...args: never[]) => Promise<unknown> {
+  return async (...args) => {
+    const context = Context.current();
+    let failingSince = (context.info.heartbeatDetails as number | undefined) ?? undefined;
+    const heartbeats = setInterval(() => context.heartbeat(failingSince), HEARTBEAT_MS);
+    try {
+      return await work({ ...services, signal: context.cancellationSignal }, ...args);
+    } catch (error) {
+      context.cancellationSignal.throwIfAborted();
+      // Without MongoDB not even a failure could be recorded, so that is waited out however long it takes.
+      if (isStoreOutage(error)) throw ApplicationFailure.retryable('MongoDB cannot be reached.', 'Unavailable');
+      if (!isProblem(error, 'Unavailable')) throw lasting(asProblem(services, error));
+
+      failingSince ??= Date.now();
+      const patience = services.settings['operation.retrySeconds'];
+      const left = patience - (Date.now() - failingSince) / 1000;
+      if (left <= 0)
+        throw lasting(
+          new Problem('Unavailable', `${error.message} This was tried for ${patience} s (operation.retrySeconds).`),
+        );
+      context.heartbeat(failingSince);
+      const nextRetryDelay = error.retryAfterSeconds ? Math.min(error.retryAfterSeconds, left) * 1000 : undefined;
+      throw ApplicationFailure.create({ message: error.message, type: error.code, nextRetryDelay });
+    } finally {
+      clearInterval(heartbeats);
+    }
+  };
+}
+
+function asProblem({ log }: Services, error: unknown): Problem {
+  if (isProblem(error)) return error;
+  log.error({ stack: error instanceof Error ? error.stack : undefined }, 'An activity failed unexpectedly');
+  return new Problem('Internal', `The VNFM failed unexpectedly: ${messageOf(error)}. Its log has the details.`);
+}
+
+function lasting(problem: Problem): ApplicationFailure {
+  return ApplicationFailure.nonRetryable(problem.message, problem.code, problem.details);
+}

@@ -1,0 +1,11 @@
+export { deliverNotifications } from './deliver-notifications.js';
+export { changeExtVnfConnectivity } from './operations/change-ext-conn.js';
+export { changeVnfFlavour } from './operations/change-flavour.js';
+export { healVnf } from './operations/heal.js';
+export { instantiateVnf } from './operations/instantiate.js';
+export { modifyVnfInfo } from './operations/modify-info.js';
+export { operateVnf } from './operations/operate.js';
+export { scaleVnfToLevel } from './operations/scale-to-level.js';
+export { scaleVnf } from './operations/scale.js';
+export { terminateVnf } from './operations/terminate.js';
+export { sweepStrays } from './sweep-strays.js';

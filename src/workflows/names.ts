@@ -1,0 +1,30 @@
+/** The names by which workflows are started, steered and searched. Open histories hold them, so they never change. */
+import { defineSearchAttributeKey } from '@temporalio/common';
+import type { LcmOperationType } from '../schemas/lcm-states.js';
+
+export const OPERATION_WORKFLOWS = {
+  INSTANTIATE: 'instantiateVnf',
+  TERMINATE: 'terminateVnf',
+  SCALE: 'scaleVnf',
+  SCALE_TO_LEVEL: 'scaleVnfToLevel',
+  CHANGE_FLAVOUR: 'changeVnfFlavour',
+  HEAL: 'healVnf',
+  OPERATE: 'operateVnf',
+  CHANGE_EXT_CONN: 'changeExtVnfConnectivity',
+  MODIFY_INFO: 'modifyVnfInfo',
+} as const satisfies Record<LcmOperationType, string>;
+
+export const DELIVERY_WORKFLOW = 'deliverNotifications';
+export const MAIL_SIGNAL = 'mail';
+export const SWEEP_WORKFLOW = 'sweepStrays';
+
+/** The type of the failure with which an update is refused. */
+export const REFUSED = 'Conflict';
+
+export const SEARCH = {
+  instanceId: defineSearchAttributeKey('VnfInstanceId', 'KEYWORD'),
+  instanceName: defineSearchAttributeKey('VnfInstanceName', 'KEYWORD'),
+  operation: defineSearchAttributeKey('VnfOperation', 'KEYWORD'),
+  state: defineSearchAttributeKey('VnfOperationState', 'KEYWORD'),
+  vim: defineSearchAttributeKey('VnfVim', 'KEYWORD'),
+};
