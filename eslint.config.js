@@ -41,7 +41,7 @@ function importRules(folder, { code = [], types = [] }) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', '.vnfm', '.cache'] },
+  { ignores: ['dist', '.vnfm', '.vnfm-demo', '.cache'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
@@ -64,6 +64,9 @@ export default defineConfig(
     files: ['test/**/*.ts'],
     extends: [tseslint.configs.recommended],
     languageOptions: { globals: globals.mocha },
-    rules: { '@typescript-eslint/no-explicit-any': 'off' },
+    rules: {
+      '@typescript-eslint/no-explicit-any': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
   },
 );

@@ -1,12 +1,15 @@
 // Compiles src/ into dist/ and bundles the workflows, so that a worker starts without webpack.
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 const path = (relative) => fileURLToPath(new URL(`../${relative}`, import.meta.url));
 
 rmSync(path('dist'), { recursive: true, force: true });
-execFileSync(process.execPath, [path('node_modules/typescript/bin/tsc'), '-p', path('.')], { stdio: 'inherit' });
+const tsc = spawnSync(process.execPath, [path('node_modules/typescript/bin/tsc'), '-p', path('.')], {
+  stdio: 'inherit',
+});
+if (tsc.status !== 0) process.exit(1);
 chmodSync(path('dist/cli/main.js'), 0o755);
 
 const { bundleWorkflows } = await import('../dist/cli/workflow-bundle.js');

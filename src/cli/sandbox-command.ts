@@ -4,7 +4,7 @@ import { messageOf, Problem } from '../schemas/errors.js';
 export function sandboxCommand(): Command {
   return new Command('sandbox')
     .description('run a simulated OpenStack on 127.0.0.1')
-    .option('--port <N>', 'the port to listen on; 0 takes a free one', parsePort, 8251)
+    .option('--port <N>', 'the port to listen on; 0 takes a free one', parsePort, 8260)
     .option('--data <DIR>', 'keep the state in this folder (default: in memory only)')
     .action(runSandbox);
 }

@@ -1,0 +1,80 @@
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { startSandbox, type Sandbox } from '../../sandbox/sandbox.js';
+import { Problem } from '../../schemas/errors.js';
+import { openDataFolder } from '../data-folder.js';
+import { launch, serveUntilDeath, settingsOf, supervised, type ServerFlags } from '../server/launch.js';
+import type { Server } from '../server/server.js';
+import { ApiClient } from './api-client.js';
+import { deploy, INSTANCES, liveOut } from './story.js';
+
+export interface DemoFlags extends Pick<ServerFlags, 'data' | 'port'> {
+  once?: boolean;
+}
+
+/** Slow enough to watch. */
+const BUILD_MS = 600;
+
+export function demo({ once = false, data, port }: DemoFlags): Promise<void> {
+  return supervised(async (teardown) => {
+    const scratch = once && data === undefined ? await mkdtemp(join(tmpdir(), 'vnfm-demo-')) : undefined;
+    if (scratch) teardown.add(() => rm(scratch, { recursive: true, force: true }));
+    const defaults = { VNFM_DATA_DIR: '.vnfm-demo', VNFM_LOG_LEVEL: 'warn', VNFM_EGRESS_ALLOW: '127.0.0.0/8,::1/128' };
+    const given = settingsOf(
+      { data: data ?? scratch, port: port ?? (once ? '0' : undefined), role: 'all' },
+      { ...defaults, ...process.env },
+    );
+    const settings = { ...given, 'nfvo.apiRoot': undefined };
+
+    const folder = await openDataFolder(settings['data.dir']);
+    teardown.add(() => folder.release());
+    const sandbox = await startOwnSandbox(folder.path);
+    teardown.add(() => sandbox.close());
+    console.log(`• Started a simulated OpenStack at ${sandbox.url}`);
+    const server = await launch(settings, process.env, folder, teardown);
+    console.log('• Started Temporal, MongoDB and the VNF manager');
+
+    const api = new ApiClient(server.url);
+    const story = async (): Promise<void> => {
+      const id = await deploy(api, sandbox);
+      if (once) return liveOut(api, id);
+      invite(server, id);
+      await serveUntilDeath(server);
+    };
+    await Promise.race([story(), serveUntilDeath(server)]);
+  });
+}
+
+/** On the port of the last run if that is free, since the VNF's connection names it. */
+async function startOwnSandbox(dataDir: string): Promise<Sandbox> {
+  const portFile = join(dataDir, 'sandbox.port');
+  const options = { stateDir: join(dataDir, 'sandbox'), buildMs: BUILD_MS };
+  const port = Number(await readFile(portFile, 'utf8').catch(() => '0')) || 0;
+  const sandbox = await startSandbox({ ...options, port }).catch((error: unknown) => {
+    if ((error as { code?: string }).code === 'EADDRINUSE') return startSandbox(options);
+    throw new Problem(
+      'InvalidSetup',
+      `The simulated cloud in ${options.stateDir} cannot start: ${String(error)}. Remove ${dataDir} to begin afresh.`,
+    );
+  });
+  await writeFile(portFile, String(sandbox.port));
+  return sandbox;
+}
+
+function invite({ url, temporalUi }: Server, id: string): void {
+  const instance = `${url}${INSTANCES}/${id}`;
+  const post = (task: string, body: object): string =>
+    `curl -i ${instance}/${task} \\\n    -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
+  console.log(`
+  API          ${url}${INSTANCES}
+  Temporal UI  ${temporalUi ?? 'that of TEMPORAL_ADDRESS'}
+
+In another terminal, read the VNF, add a VM, or remove it all:
+
+  curl ${instance}
+  ${post('scale', { type: 'SCALE_OUT', aspectId: 'web_tier' })}
+  ${post('terminate', { terminationType: 'FORCEFUL' })}
+
+Serving. Ctrl-C stops everything; the next start finds the same VNF.`);
+}

@@ -1,0 +1,21 @@
+import { openDataFolder } from './data-folder.js';
+import { launch, serveUntilDeath, settingsOf, supervised, type ServerFlags } from './server/launch.js';
+
+export function serve(flags: ServerFlags): Promise<void> {
+  const settings = settingsOf(flags, process.env);
+  return supervised(async (teardown) => {
+    const folder = await openDataFolder(settings['data.dir']);
+    teardown.add(() => folder.release());
+    const server = await launch(settings, process.env, folder, teardown);
+
+    console.log('durable-vnfm is ready. Ctrl-C stops it.');
+    console.log(
+      settings['server.role'] === 'worker'
+        ? `  Health       ${server.url}/health/ready`
+        : `  API          ${server.url}/vnflcm/v1`,
+    );
+    if (server.temporalUi) console.log(`  Temporal UI  ${server.temporalUi}`);
+    console.log(`  Data         ${folder.path}`);
+    await serveUntilDeath(server);
+  });
+}

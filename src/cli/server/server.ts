@@ -1,0 +1,73 @@
+import { apiRoutes, createApp, type Served } from '../../api/app.js';
+import type { Lifecycle } from '../../lifecycle/context.js';
+import { deliverPromptly } from '../../lifecycle/subscriptions.js';
+import { startSweeper } from '../../lifecycle/sweeper.js';
+import { Problem } from '../../schemas/errors.js';
+import type { Log } from '../../schemas/log.js';
+import type { Settings } from '../../schemas/settings.js';
+import { publishApiRoot } from '../../store/open-store.js';
+import type { DataFolder } from '../data-folder.js';
+import type { Backends } from './backends.js';
+import { listen } from './listen.js';
+import { openServices } from './services.js';
+import type { Teardown } from './teardown.js';
+import { connectTemporal } from './temporal-client.js';
+
+export interface ServerParts {
+  settings: Settings;
+  log: Log;
+  folder: DataFolder;
+  backends: Backends;
+  teardown: Teardown;
+}
+
+export interface Server {
+  /** Where it listens. */
+  url: string;
+  temporalUi?: string;
+  /** Resolves, with the reason, if a part of it dies. */
+  died: Promise<string>;
+}
+
+/** Wires the API, the worker and the sweeper, as far as `server.role` asks. `teardown` stops them. */
+export async function startServer({ settings, log, folder, backends, teardown }: ServerParts): Promise<Server> {
+  const role = settings['server.role'];
+  const served: Served = {};
+  const { url, close } = await listen(createApp(served, log), settings);
+  teardown.add(close);
+
+  const services = await openServices(settings, log, folder, backends.mongoUri, teardown);
+  const temporal = await connectTemporal(backends.temporalEnv, settings['temporal.taskQueue'], log, teardown);
+  const lifecycle = { ...services, engine: temporal.engine };
+  const apiRoot = settings['server.publicUrl']?.replace(/\/+$/, '') ?? url;
+  if (role !== 'worker') await publishApiRoot(services.store, apiRoot);
+  deliverPromptly(lifecycle);
+
+  // An API process never loads the worker's native code.
+  const worker =
+    role === 'api' ? undefined : await (await import('./worker.js')).startWorker(services, temporal, teardown);
+  teardown.add(startSweeper(lifecycle));
+
+  const { temporalUi } = backends;
+  const workflowPage = temporalUi
+    ? (id: string) => `${temporalUi}/namespaces/${temporal.namespace}/workflows/${id}`
+    : undefined;
+  served.routes =
+    role === 'worker' ? (_request, _response, next) => next() : apiRoutes({ ...lifecycle, apiRoot, workflowPage });
+  served.checkReady = () => checkReady(lifecycle, worker !== undefined);
+  // Again, so that requests stop coming before anything that they need is stopped.
+  teardown.add(close);
+  return { url, temporalUi, died: Promise.race([backends.died, ...(worker ? [worker.died] : [])]) };
+}
+
+async function checkReady({ store, engine }: Lifecycle, ownWorker: boolean): Promise<void> {
+  const down = (name: string) => (): never => {
+    throw new Problem('Unavailable', `${name} cannot be reached. Check that it is running.`);
+  };
+  const [hasWorker] = await Promise.all([
+    engine.hasWorker().catch(down('Temporal')),
+    store.ping().catch(down('MongoDB')),
+  ]);
+  if (!hasWorker && !ownWorker)
+    throw new Problem('Unavailable', 'No worker is running. Start one with: vnfm serve --role worker');
+}

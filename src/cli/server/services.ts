@@ -1,0 +1,58 @@
+import { mkdir, readFile, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Descriptors } from '../../clients/descriptors.js';
+import { egressRule } from '../../clients/http/egress.js';
+import { Http } from '../../clients/http/http.js';
+import { BuiltInNfvo } from '../../clients/nfvo/built-in.js';
+import { Catalogue } from '../../clients/nfvo/catalogue.js';
+import { OutsideNfvo } from '../../clients/nfvo/outside.js';
+import type { Services } from '../../clients/services.js';
+import { Subscribers } from '../../clients/subscribers.js';
+import { Vims } from '../../clients/vim/vims.js';
+import { messageOf, Problem } from '../../schemas/errors.js';
+import type { Log } from '../../schemas/log.js';
+import type { Settings } from '../../schemas/settings.js';
+import { openStore } from '../../store/open-store.js';
+import type { DataFolder } from '../data-folder.js';
+import type { Teardown } from './teardown.js';
+
+export async function openServices(
+  settings: Settings,
+  log: Log,
+  folder: DataFolder,
+  mongoUri: string,
+  teardown: Teardown,
+): Promise<Services & { catalogue?: Catalogue }> {
+  const tls = { verify: settings['certificate.validation'], ca: await readCa(settings['certificate.caFile']) };
+  const http = new Http(egressRule(settings['egress.allow']), tls);
+  teardown.add(() => http.close());
+  const store = await openStore(mongoUri, settings['encryption.key'] ?? (await folder.encryptionKey()));
+  teardown.add(() => store.close());
+
+  const inbox = { store, folder: join(folder.path, 'incoming'), maxBytes: settings['package.maxBytes'] };
+  await rm(inbox.folder, { recursive: true, force: true });
+  await mkdir(inbox.folder);
+  const catalogue = settings['nfvo.apiRoot'] === undefined ? new Catalogue(inbox) : undefined;
+  return {
+    ...{ settings, log, store, catalogue },
+    descriptors: new Descriptors(store),
+    nfvo: catalogue ? new BuiltInNfvo(catalogue) : new OutsideNfvo(http, settings, inbox),
+    vims: new Vims({
+      http,
+      requestTimeoutSeconds: settings['vim.requestTimeoutSeconds'],
+      buildTimeoutSeconds: settings['vim.buildTimeoutSeconds'],
+    }),
+    subscribers: new Subscribers(http, settings['notification.timeoutSeconds']),
+  };
+}
+
+async function readCa(file: string | undefined): Promise<string[]> {
+  if (file === undefined) return [];
+  const refuse = (cause: string): Problem =>
+    new Problem('InvalidSetup', `certificate.caFile ${cause}. Name a file of PEM certificates.`);
+  const pem = await readFile(file, 'utf8').catch((error: unknown) => {
+    throw refuse(`cannot be read: ${messageOf(error)}`);
+  });
+  if (!pem.includes('BEGIN CERTIFICATE')) throw refuse('holds no certificate');
+  return [pem];
+}

@@ -1,0 +1,40 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { Ajv, type ValidateFunction } from 'ajv';
+import addFormats from 'ajv-formats';
+
+const FOLDER = new URL('../../../shared/etsi/', import.meta.url);
+const read = (file: string) => JSON.parse(readFileSync(new URL(file, FOLDER), 'utf8'));
+
+/** ETSI's OpenAPI documents are kept beside the repository, not in it. */
+export const hasEtsi = existsSync(new URL('index.json', FOLDER));
+
+const ajv = new Ajv({ strict: false, allErrors: true, logger: false });
+addFormats.default(ajv, ['date-time']);
+const validators = new Map<string, ValidateFunction>();
+
+/** Throws unless `value` is a valid SOL003 2.4.1 `type`. Does nothing where ETSI's documents are absent. */
+export function checkEtsi(type: string, value: unknown) {
+  if (!hasEtsi) return;
+  const validate = validators.get(type) ?? ajv.compile(schemaOf(type));
+  validators.set(type, validate);
+  if (!validate(value))
+    throw new Error(`Not a valid ${type}: ${ajv.errorsText(validate.errors)}\n${JSON.stringify(value)}`);
+}
+
+function schemaOf(type: string) {
+  const { file, pointer } = read('index.json')['sol003-v1'][type];
+  const document = read(file);
+  const at = (path: string) =>
+    path
+      .split('/')
+      .slice(1)
+      .reduce((node, key) => node[key.replaceAll('~1', '/').replaceAll('~0', '~')], document);
+  const inline = (node: any): any => {
+    if (typeof node !== 'object' || node === null) return node;
+    if (typeof node.$ref === 'string') return inline(at(node.$ref));
+    return Array.isArray(node)
+      ? node.map(inline)
+      : Object.fromEntries(Object.entries(node).map(([key, child]) => [key, inline(child)]));
+  };
+  return inline(at(pointer));
+}

@@ -1,0 +1,3 @@
+import { stopBackends } from './backends.js';
+
+export const mochaGlobalTeardown = stopBackends;
