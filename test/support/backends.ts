@@ -6,11 +6,13 @@ import { Teardown } from '../../src/cli/server/teardown.js';
 import { Settings } from '../../src/schemas/settings.js';
 
 const teardown = new Teardown();
-let started: Promise<Backends> | undefined;
+const inherited = JSON.parse(process.env.TEST_BACKENDS ?? '{}');
+let started: Promise<Backends> | undefined =
+  inherited.backends && Promise.resolve({ ...inherited.backends, died: new Promise(() => undefined) });
 
 /** A folder that is removed when the run ends. */
 export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), 'vnfm-test-'));
+  const folder = mkdtempSync(join(inherited.scratch ?? tmpdir(), 'vnfm-test-'));
   teardown.add(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
 }
@@ -19,6 +21,11 @@ export function scratchFolder() {
 export function sharedBackends() {
   started ??= startBackends(Settings.parse({}), {}, scratchFolder(), console.log, teardown);
   return started;
+}
+
+/** Mocha's parallel workers have no teardown, so they use the main process's servers and folder. */
+export async function shareWithWorkers() {
+  process.env.TEST_BACKENDS = JSON.stringify({ scratch: scratchFolder(), backends: await sharedBackends() });
 }
 
 export function stopBackends() {

@@ -1,3 +1,7 @@
-import { stopBackends } from './backends.js';
+import { shareWithWorkers, stopBackends } from './backends.js';
+
+export async function mochaGlobalSetup() {
+  if (process.argv.includes('--parallel')) await shareWithWorkers();
+}
 
 export const mochaGlobalTeardown = stopBackends;

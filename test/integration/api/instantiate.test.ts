@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { INSTANCES, OCCURRENCES } from '../../support/client.js';
-import { hasEtsi } from '../../support/etsi.js';
+import { checkEtsi, hasEtsi } from '../../support/etsi.js';
 import { useStack } from '../../support/stack.js';
 import { countsOf, expectNothingLeft, expectRecordEqualsVim, heldBy } from '../../support/truth.js';
 import {
@@ -21,9 +21,9 @@ describe('instantiating and terminating', () => {
   const stack = useStack();
   before(async () => stack.api.onboard(await webPackage()));
 
-  it('has ETSI’s schemas to check every answer against (skipped where they are absent)', async function () {
+  it('has ETSI’s schemas to check every answer against (skipped where they are absent)', function () {
     if (!hasEtsi) this.skip();
-    const { checkEtsi } = await import('../../support/etsi.js');
+
     expect(() => checkEtsi('VnfInstance', { id: 'x' })).to.throw(/vnfdId/);
   });
 
