@@ -61,7 +61,7 @@ export default defineConfig(
     rules: { 'no-restricted-globals': ['error', { name: 'Date', message: 'Planning has no clock.' }] },
   },
   {
-    files: ['test/**/*.ts'],
+    files: ['{test,bench}/**/*.ts'],
     extends: [tseslint.configs.recommended],
     languageOptions: { globals: globals.mocha },
     rules: {
