@@ -7,6 +7,7 @@ import { scratchFolder } from '../support/backends.js';
 import { Client, INSTANCES, OCCURRENCES, SUBSCRIPTIONS } from '../support/client.js';
 import { openCloud, type Cloud } from '../support/cloud.js';
 import { startSubscriber } from '../support/peers.js';
+import { startRelay } from '../support/relay.js';
 import { embeddedPids, vnfm, type Vnfm } from '../support/server-process.js';
 import { countsOf, expectRecordEqualsVim } from '../support/truth.js';
 import { WEB, webPackage, webRequest } from '../support/vnfs.js';
@@ -17,14 +18,19 @@ describe('an API process and a worker, on servers that come and go', function ()
   const options = { dataDir: scratchFolder(), report: console.log };
   let temporal: Awaited<ReturnType<typeof startTemporal>>;
   let mongo: Awaited<ReturnType<typeof startMongoDb>>;
+  let relay: Awaited<ReturnType<typeof startRelay>>;
   let sandbox: Sandbox;
   let cloud: Cloud;
   let front: Vnfm;
   let worker: Vnfm;
   let api: Client;
 
+  async function bringUpTemporal() {
+    temporal = await startTemporal(options);
+    relay.target = Number(temporal.address.split(':')[1]);
+  }
   async function serve(role: string) {
-    const env = { TEMPORAL_ADDRESS: temporal.address, MONGODB_URI: mongo.uri, VNFM_ENCRYPTION_KEY: 'k'.repeat(32) };
+    const env = { TEMPORAL_ADDRESS: relay.address, MONGODB_URI: mongo.uri, VNFM_ENCRYPTION_KEY: 'k'.repeat(32) };
     const server = vnfm(['serve', '--role', role, '--data', scratchFolder(), '--port', '0'], env);
     await server.printed(/is ready/);
     return server;
@@ -54,7 +60,8 @@ describe('an API process and a worker, on servers that come and go', function ()
   }
 
   before(async () => {
-    [temporal, mongo, sandbox] = await Promise.all([startTemporal(options), startMongoDb(options), startSandbox()]);
+    [relay, mongo, sandbox] = await Promise.all([startRelay(), startMongoDb(options), startSandbox()]);
+    await bringUpTemporal();
     cloud = await openCloud(sandbox.connection);
     front = await serve('api');
     api = new Client((await front.printed(/API +(\S+)/))[1]!);
@@ -76,6 +83,7 @@ describe('an API process and a worker, on servers that come and go', function ()
   it('accepts an operation while Temporal is down, and later runs and reports it', async () => {
     const subscriber = await startSubscriber();
     await api.expect(201, 'POST', SUBSCRIPTIONS, { callbackUri: subscriber.url });
+    relay.target = 0;
     await temporal.stop();
 
     const { occurrenceId } = await instantiate();
@@ -83,9 +91,7 @@ describe('an API process and a worker, on servers that come and go', function ()
     expect(
       await api.refused(503, 'POST', `${OCCURRENCES}/${occurrenceId}/cancel`, { cancelMode: 'GRACEFUL' }),
     ).to.include('Temporal');
-    const { address } = temporal;
-    temporal = await startTemporal(options);
-    expect(temporal.address).to.equal(address);
+    await bringUpTemporal();
 
     await api.settled(occurrenceId);
     expect((await subscriber.until(occurrenceId, 'COMPLETED')).map((one) => one.operationState)).to.deep.equal([
