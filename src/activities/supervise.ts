@@ -19,7 +19,10 @@ export function supervise(
   return async (...args) => {
     const context = Context.current();
     let failingSince = (context.info.heartbeatDetails as number | undefined) ?? undefined;
-    const heartbeats = setInterval(() => context.heartbeat(failingSince), HEARTBEAT_MS);
+    const beat = (): void => {
+      if (!context.info.isLocal) context.heartbeat(failingSince);
+    };
+    const heartbeats = setInterval(beat, HEARTBEAT_MS);
     try {
       return await work({ ...services, signal: context.cancellationSignal }, ...args);
     } catch (error) {
@@ -35,7 +38,7 @@ export function supervise(
         throw lasting(
           new Problem('Unavailable', `${error.message} This was tried for ${patience} s (operation.retrySeconds).`),
         );
-      context.heartbeat(failingSince);
+      beat();
       const nextRetryDelay = error.retryAfterSeconds ? Math.min(error.retryAfterSeconds, left) * 1000 : undefined;
       throw ApplicationFailure.create({ message: error.message, type: error.code, nextRetryDelay });
     } finally {

@@ -1,13 +1,15 @@
-import { WorkflowNotFoundError, WorkflowUpdateFailedError, type Client } from '@temporalio/client';
-import { ApplicationFailure, type SearchAttributePair } from '@temporalio/common';
+import { WorkflowFailedError, WorkflowNotFoundError, WorkflowUpdateFailedError, type Client } from '@temporalio/client';
+import { ActivityFailure, ApplicationFailure, rootCause, type SearchAttributePair } from '@temporalio/common';
 import { messageOf, Problem } from '../schemas/errors.js';
 import type { CancelMode } from '../schemas/lcm-requests.js';
 import type { Decision } from '../schemas/lcm-states.js';
 import type { InstanceDoc, OccurrenceDoc } from '../store/documents.js';
 import {
   DELIVERY_WORKFLOW,
+  keyword,
   MAIL_SIGNAL,
   OPERATION_WORKFLOWS,
+  REFRESH_SIGNAL,
   REFUSED,
   SEARCH,
   SWEEP_WORKFLOW,
@@ -16,6 +18,13 @@ import {
 const CALL_MS = 2000;
 /** Long enough for another worker to take over, and for `fail` to give up on a silent VIM. */
 const UPDATE_MS = 25_000;
+
+export interface Whereabouts {
+  /** An `idle` workflow is open, with no task or activity pending. */
+  is: 'busy' | 'idle' | 'missing' | 'ended';
+  /** Why it ended, unless it completed or was terminated. */
+  failure?: string;
+}
 
 /** Temporal, as far as the lifecycle uses it. Every call has a deadline, and every start may be repeated. */
 export class Engine {
@@ -40,7 +49,7 @@ export class Engine {
       { key: SEARCH.operation, value: operation },
       { key: SEARCH.state, value: operationState },
       ...(name ? [{ key: SEARCH.instanceName, value: name }] : []),
-      ...(vim && operation !== 'INSTANTIATE' ? [{ key: SEARCH.vim, value: vim.vimId ?? vim.id }] : []),
+      ...(vim && operation !== 'INSTANTIATE' ? [{ key: SEARCH.vim, value: keyword(vim.vimId ?? vim.id) }] : []),
     ];
     await this.within(CALL_MS, () =>
       this.client.workflow.start(OPERATION_WORKFLOWS[operation], {
@@ -49,19 +58,28 @@ export class Engine {
         args: [workflowId],
         typedSearchAttributes: this.searchable ? attributes : undefined,
         staticSummary: `${operation} \`${(name ?? instance._id).replace(/[`\p{Cc}]/gu, ' ').slice(0, 40)}\``,
+        staticDetails: `VNF instance \`${instance._id}\``,
       }),
     );
   }
 
-  /** `ended` is a workflow that was terminated or failed while its occurrence was open. */
-  async workflowOf(occurrenceId: string): Promise<'running' | 'missing' | 'ended'> {
+  async workflowOf(occurrenceId: string): Promise<Whereabouts> {
     try {
-      const { status } = await this.within(CALL_MS, () => this.client.workflow.getHandle(occurrenceId).describe());
-      return status.name === 'RUNNING' || status.name === 'CONTINUED_AS_NEW' ? 'running' : 'ended';
+      const { status, runId, raw } = await this.within(CALL_MS, () =>
+        this.client.workflow.getHandle(occurrenceId).describe(),
+      );
+      if (status.name === 'CONTINUED_AS_NEW') return { is: 'busy' };
+      if (status.name === 'RUNNING')
+        return { is: raw.pendingWorkflowTask || raw.pendingActivities?.length ? 'busy' : 'idle' };
+      return { is: 'ended', failure: status.name === 'FAILED' ? await this.failureOf(occurrenceId, runId) : undefined };
     } catch (error) {
-      if (error instanceof WorkflowNotFoundError) return 'missing';
+      if (error instanceof WorkflowNotFoundError) return { is: 'missing' };
       throw error;
     }
+  }
+
+  async refresh(occurrenceId: string): Promise<void> {
+    await this.within(CALL_MS, () => this.client.workflow.getHandle(occurrenceId).signal(REFRESH_SIGNAL));
   }
 
   /** Returns once the workflow has stored the change. Throws `Conflict` if it refuses. */
@@ -70,13 +88,11 @@ export class Engine {
       const handle = this.client.workflow.getHandle(occurrenceId);
       await this.within(UPDATE_MS, () => handle.executeUpdate(name, { args: args as [CancelMode] }));
     } catch (error) {
-      if (
-        error instanceof WorkflowUpdateFailedError &&
-        error.cause instanceof ApplicationFailure &&
-        error.cause.type === REFUSED
-      ) {
-        throw new Problem('Conflict', `Occurrence ${occurrenceId}: ${error.cause.message}`);
-      }
+      const cause = error instanceof WorkflowUpdateFailedError ? error.cause : undefined;
+      if (cause instanceof ApplicationFailure && cause.type === REFUSED)
+        throw new Problem('Conflict', `Occurrence ${occurrenceId}: ${cause.message}`);
+      if (cause instanceof ActivityFailure)
+        throw new Problem('Conflict', `The ${name} could not be stored. ${rootCause(cause) ?? ''}`);
       if (error instanceof WorkflowNotFoundError || error instanceof WorkflowUpdateFailedError) {
         throw new Problem('Conflict', `Occurrence ${occurrenceId} ended before the ${name} reached it. Read it again.`);
       }
@@ -109,6 +125,16 @@ export class Engine {
       }),
     );
     return pollers.some(({ lastAccessTime }) => Date.now() / 1000 - Number(lastAccessTime?.seconds) < 75);
+  }
+
+  private async failureOf(workflowId: string, runId: string): Promise<string | undefined> {
+    try {
+      await this.within(CALL_MS, () => this.client.workflow.getHandle(workflowId, runId).result());
+      return undefined;
+    } catch (error) {
+      if (error instanceof WorkflowFailedError) return rootCause(error.cause);
+      throw error;
+    }
   }
 
   private within<T>(ms: number, call: () => Promise<T>): Promise<T> {

@@ -1,8 +1,9 @@
-import { messageOf, Problem } from '../schemas/errors.js';
+import { isProblem, messageOf, Problem } from '../schemas/errors.js';
 import type { CancelMode } from '../schemas/lcm-requests.js';
 import { isRunning, type Decision } from '../schemas/lcm-states.js';
 import type { OccurrenceDoc } from '../store/documents.js';
 import { getOccurrence } from '../store/occurrences.js';
+import { isStoreOutage } from '../store/outages.js';
 import type { Lifecycle } from './context.js';
 import { recover } from './recover.js';
 
@@ -36,6 +37,7 @@ async function ensureWorkflow(lifecycle: Lifecycle, occurrence: OccurrenceDoc): 
   try {
     await recover(lifecycle, occurrence);
   } catch (error) {
+    if (isProblem(error) || isStoreOutage(error)) throw error;
     throw new Problem(
       'Unavailable',
       `The operation’s workflow cannot be reached (${messageOf(error)}). Nothing was changed; try again when Temporal is up.`,

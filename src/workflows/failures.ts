@@ -1,5 +1,6 @@
 import { ActivityFailure, ApplicationFailure, isCancellation, TemporalFailure } from '@temporalio/workflow';
 import type { ProblemDetails } from '../schemas/errors.js';
+import { REFUSED } from './names.js';
 
 export const CANCELLED: ProblemDetails = {
   title: 'Cancelled',
@@ -10,6 +11,8 @@ export const CANCELLED: ProblemDetails = {
 /** What a failure means to the NFVO. Anything else is a bug here, and is thrown on so that Temporal holds the workflow. */
 export function problemOf(error: unknown): ProblemDetails {
   if (isCancellation(error)) return CANCELLED;
+  // An attempt that dies or fails while it is being cancelled is reported by that failure.
+  if (error instanceof ActivityFailure && error.retryState === 'CANCEL_REQUESTED') return CANCELLED;
   if (!(error instanceof TemporalFailure)) throw error;
   const failure = error instanceof ActivityFailure && error.cause ? error.cause : error;
   const details =
@@ -19,4 +22,8 @@ export function problemOf(error: unknown): ProblemDetails {
 
 export function failureOf(problem: ProblemDetails): ApplicationFailure {
   return ApplicationFailure.nonRetryable(problem.detail, problem.title, problem);
+}
+
+export function refusal(message: string): ApplicationFailure {
+  return ApplicationFailure.nonRetryable(message, REFUSED);
 }

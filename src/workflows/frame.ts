@@ -1,8 +1,13 @@
-import { allHandlersFinished, CancellationScope, condition, continueAsNew, workflowInfo } from '@temporalio/workflow';
+import { CancellationScope, condition, defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
 import type { LcmOperationState } from '../schemas/lcm-states.js';
-import { CANCELLED, failureOf } from './failures.js';
+import { CANCELLED, failureOf, problemOf } from './failures.js';
+import { REFRESH_SIGNAL } from './names.js';
 import { Operation } from './operation.js';
 import { applySteps } from './runner.js';
+import { offerUpdates } from './updates.js';
+
+const WAITING = 'FAILED_TEMP, waiting for a decision: see User Metadata';
+const FOLLOWED = 'The rollback followed this failure:';
 
 /** What sets one operation apart from the others. */
 export interface Script {
@@ -18,27 +23,34 @@ export interface Script {
  */
 export function runOperation(occurrenceId: string, script: Script): Promise<LcmOperationState> {
   const operation = new Operation(occurrenceId);
-  // "Request Cancellation" in the Temporal UI cancels the operation, not the workflow, which still has to end it.
-  const request = { cancel: false };
-  CancellationScope.current().cancelRequested.catch(async () => {
-    await operation.cancel('GRACEFUL').catch(() => undefined);
-    request.cancel = true;
+  const heard = { cancel: false, refresh: false };
+  offerUpdates(operation);
+  setHandler(defineSignal(REFRESH_SIGNAL), () => void (heard.refresh = true), {
+    description: 'Read the occurrence again, as after a reset.',
   });
+  // "Request Cancellation" in the Temporal UI cancels the operation, not the workflow, which still has to end it.
+  CancellationScope.current().cancelRequested.catch(async () => {
+    heard.cancel = true;
+    await operation.cancel('GRACEFUL').catch(problemOf);
+  });
+  // A run hears only one request to cancel, so after one it hands over to a fresh run.
+  const wornOut = (): boolean => heard.cancel || workflowInfo().continueAsNewSuggested;
 
   return CancellationScope.nonCancellable(async () => {
     await operation.load();
     while (!operation.status.final) {
-      // A run hears only one request to cancel, so after one it hands over to a fresh run.
-      const wornOut = (): boolean => request.cancel || workflowInfo().continueAsNewSuggested;
-      if (wornOut()) {
-        await condition(allHandlersFinished);
-        await continueAsNew(occurrenceId);
-      }
+      if (wornOut()) await operation.handOver();
       if (operation.status.state === 'STARTING') await start(operation, script);
       else if (operation.status.running) await process(operation, script);
-      else await condition(() => operation.status.state !== 'FAILED_TEMP' || wornOut());
+      else {
+        const woken = (): boolean => operation.status.state !== 'FAILED_TEMP' || heard.refresh || wornOut();
+        // The timer is what shows the wait on the timeline, which is the page that an operator sees first.
+        const timedOut = !(await condition(woken, '7 days', { summary: WAITING }));
+        if (timedOut || heard.refresh) await operation.refresh();
+        heard.refresh = false;
+      }
     }
-    await condition(allHandlersFinished);
+    await operation.drain();
     const { state, error } = operation.status;
     if (error) throw failureOf({ ...error, title: state });
     return state;
@@ -60,8 +72,12 @@ async function process(operation: Operation, { process: share = applySteps }: Sc
   });
   if (!error && !progress.finished) return;
   await operation.enter(() => {
-    const { state, autoRollback, cancelMode } = operation.status;
+    const { state, autoRollback, cancelMode, error: earlier } = operation.status;
     if (!error) return { to: state === 'PROCESSING' ? 'COMPLETED' : 'ROLLED_BACK' };
-    return { to: state === 'PROCESSING' && autoRollback && !cancelMode ? 'ROLLING_BACK' : 'FAILED_TEMP', error };
+    if (!autoRollback || cancelMode) return { to: 'FAILED_TEMP', error };
+    if (state === 'PROCESSING') return { to: 'ROLLING_BACK', error };
+    // No notification has told of the failure that an automatic rollback follows.
+    const detail = `${error.detail} ${FOLLOWED} ${earlier?.detail.split(FOLLOWED).at(-1)?.trim() ?? ''}`;
+    return { to: 'FAILED_TEMP', error: { ...error, detail } };
   });
 }

@@ -18,6 +18,9 @@ export const DELIVERY_WORKFLOW = 'deliverNotifications';
 export const MAIL_SIGNAL = 'mail';
 export const SWEEP_WORKFLOW = 'sweepStrays';
 
+/** Makes a waiting operation's workflow read its occurrence again. */
+export const REFRESH_SIGNAL = 'refresh';
+
 /** The type of the failure with which an update is refused. */
 export const REFUSED = 'Conflict';
 
@@ -28,3 +31,8 @@ export const SEARCH = {
   state: defineSearchAttributeKey('VnfOperationState', 'KEYWORD'),
   vim: defineSearchAttributeKey('VnfVim', 'KEYWORD'),
 };
+
+/** Temporal refuses a search attribute of over 2 KiB, and with it the start or the workflow task that sets it. */
+export function keyword(text: string): string {
+  return text.slice(0, 255);
+}

@@ -1,72 +1,63 @@
-import { ApplicationFailure, CancellationScope, condition, defineUpdate, setHandler } from '@temporalio/workflow';
+import { allHandlersFinished, CancellationScope, condition, continueAsNew } from '@temporalio/workflow';
 import type { Status } from '../activities/status.js';
 import type { ProblemDetails } from '../schemas/errors.js';
 import type { CancelMode } from '../schemas/lcm-requests.js';
 import type { Decision, LcmOperationState } from '../schemas/lcm-states.js';
 import { display } from './display.js';
-import { CANCELLED, failureOf, problemOf } from './failures.js';
-import { REFUSED } from './names.js';
-import { activity, bookkeeping } from './proxies.js';
+import { CANCELLED, failureOf, problemOf, refusal } from './failures.js';
+import { activity, bookkeeping, steering } from './proxies.js';
 
-const DECISIONS: Record<Decision, { to: LcmOperationState; description: string }> = {
-  retry: { to: 'PROCESSING', description: 'Do what is still missing.' },
-  rollback: { to: 'ROLLING_BACK', description: 'Return the VNF to how it was before.' },
-  fail: { to: 'FAILED', description: 'Give up, keep what exists, and free the VNF for other operations.' },
-};
+const LEADS_TO: Record<Decision, LcmOperationState> = { retry: 'PROCESSING', rollback: 'ROLLING_BACK', fail: 'FAILED' };
 
 export interface Outcome {
   to: LcmOperationState;
   error?: ProblemDetails;
 }
 
-/** An occurrence as its workflow knows it, and the updates by which REST clients and the Temporal UI steer it. */
+/** An occurrence as its workflow knows it, and the changes that the workflow and its updates make to it. */
 export class Operation {
   private known?: Status;
   /** True while the stored state may be ahead of the known one. */
   private changing = true;
-  private deciding = false;
-  private work?: CancellationScope;
+  private queued = 0;
+  private work?: { scope: CancellationScope; ref: Status['ref'] };
 
-  constructor(private readonly id: string) {
-    for (const decision of ['retry', 'rollback', 'fail'] as const) {
-      setHandler(defineUpdate<LcmOperationState>(decision), () => this.decide(decision), {
-        description: DECISIONS[decision].description,
-        validator: () => {
-          if (this.deciding) throw refusal('Another retry, rollback or fail is under way. Read the occurrence again.');
-          if (!this.changing) this.checkDecision(decision);
-        },
-      });
-    }
-    setHandler(defineUpdate<LcmOperationState, [CancelMode?]>('cancel'), (mode) => this.cancel(mode ?? 'GRACEFUL'), {
-      description: 'Start no further step. With the argument "FORCEFUL", also break off the running ones.',
-      validator: (mode?: unknown) => {
-        if ((mode ?? 'GRACEFUL') !== 'GRACEFUL' && mode !== 'FORCEFUL')
-          throw refusal('Give "GRACEFUL", "FORCEFUL" or no argument.');
-        if (!this.changing) this.checkCancel(mode === 'FORCEFUL' ? mode : 'GRACEFUL');
-      },
-    });
-  }
+  constructor(private readonly id: string) {}
 
   get status(): Status {
     if (!this.known) throw new Error('The occurrence has not been read yet.');
     return this.known;
   }
 
+  /**
+   * The epoch in which the present work began. A run that was reset may learn of a later one meanwhile, and its work
+   * must then be fenced, not carried over.
+   */
   get ref(): Status['ref'] {
-    return this.status.ref;
+    return (this.work ?? this.status).ref;
   }
 
+  /** Whether no change is under way or waiting for its turn. */
+  get steady(): boolean {
+    return !this.changing && this.queued === 0;
+  }
+
+  /** Comes first: every change waits for it. */
   async load(): Promise<void> {
-    this.learn(await bookkeeping('read the occurrence').readStatus(this.id));
+    this.learn(await this.read());
     this.changing = false;
+  }
+
+  async refresh(): Promise<void> {
+    await this.change(() => this.read());
   }
 
   /** Runs work that a forceful cancel may break off, and returns what went wrong, if anything. */
   async attempt(work: () => Promise<void>): Promise<ProblemDetails | undefined> {
-    this.work = new CancellationScope();
+    this.work = { scope: new CancellationScope(), ref: this.status.ref };
     try {
       this.throwIfCancelled();
-      await this.work.run(work);
+      await this.work.scope.run(work);
       return undefined;
     } catch (error) {
       return problemOf(error);
@@ -77,71 +68,89 @@ export class Operation {
     if (this.status.cancelMode) throw failureOf(CANCELLED);
   }
 
-  /** `choose` runs once no cancel is in flight, so that none is answered with 202 and then overlooked. */
-  enter(choose: () => Outcome): Promise<LcmOperationState> {
-    return this.change(() => {
+  /** Ends the present work. `choose` runs once no cancel is in flight, so that none is confirmed and then overlooked. */
+  async enter(choose: () => Outcome): Promise<void> {
+    await this.change(() => {
       const { to, error } = choose();
       return bookkeeping(`enter ${to}`).enterState(this.ref, to, error);
     });
   }
 
   async cancel(mode: CancelMode): Promise<LcmOperationState> {
-    const state = await this.change(() => {
+    const { state, cancelMode } = await this.change(() => {
       this.checkCancel(mode);
-      return bookkeeping(`cancel (${mode})`).markCancelled(this.ref, mode);
+      // It takes effect before it is stored, since the steps that it stops may hold every activity slot.
+      this.known = { ...this.status, cancelMode: mode };
+      if (mode === 'FORCEFUL') this.work?.scope.cancel();
+      return steering(`cancel (${mode})`).markCancelled(this.status.ref, mode);
     });
-    if (this.status.cancelMode === 'FORCEFUL') this.work?.cancel();
+    if (!cancelMode) throw overtaken(state);
     return state;
   }
 
-  private async decide(decision: Decision): Promise<LcmOperationState> {
-    this.deciding = true;
-    try {
-      return await this.change(async () => {
-        this.checkDecision(decision);
-        const { to } = DECISIONS[decision];
-        if (decision === 'fail') await activity('look at the VIM').lookIfPossible(this.ref);
-        return bookkeeping(`enter ${to}`).enterState(this.ref, to);
-      });
-    } finally {
-      this.deciding = false;
-    }
-  }
-
-  /** Handlers and the main function interleave at every await, so changes take turns. */
-  private change(write: () => Promise<Status>): Promise<LcmOperationState> {
-    return CancellationScope.nonCancellable(async () => {
-      while (this.changing) await condition(() => !this.changing);
-      this.changing = true;
-      try {
-        this.learn(await write());
-        return this.status.state;
-      } finally {
-        this.changing = false;
-      }
+  async decide(decision: Decision): Promise<LcmOperationState> {
+    const to = LEADS_TO[decision];
+    const { state } = await this.change(async () => {
+      this.checkDecision(decision);
+      const { ref } = this.status;
+      if (decision === 'fail') await activity('look at the VIM').lookIfPossible(ref);
+      return steering(`${decision}: enter ${to}`).enterState(ref, to);
     });
+    if (state !== to) throw overtaken(state);
+    return state;
   }
 
-  private learn(status: Status): void {
-    this.known = status;
-    display(status);
-  }
-
-  private checkDecision(decision: Decision): void {
+  checkDecision(decision: Decision): void {
     const { state, decisions } = this.status;
     if (state !== 'FAILED_TEMP') throw refusal(`The operation is ${state}, and ${decision} needs FAILED_TEMP.`);
     if (!decisions.includes(decision))
       throw refusal(`The request’s rollback_required rules out ${decision}. Use ${decisions.join(' or ')}.`);
   }
 
-  private checkCancel(mode: CancelMode): void {
+  checkCancel(mode: CancelMode): void {
     const { state, running, cancelMode } = this.status;
     if (!running) throw refusal(`The operation is ${state}, so there is nothing to cancel.`);
     if (cancelMode === mode || cancelMode === 'FORCEFUL')
       throw refusal(`A ${cancelMode} cancel is pending already. Wait for it.`);
   }
+
+  /** Waits until every update has its answer and every request to cancel is stored. */
+  drain(): Promise<void> {
+    return condition(() => allHandlersFinished() && this.steady);
+  }
+
+  /** Continues in a new run, which has an empty history and reads all that it needs from MongoDB. */
+  async handOver(): Promise<never> {
+    await this.drain();
+    return continueAsNew(this.id);
+  }
+
+  /** Handlers and the main function interleave at every await, so changes take turns. */
+  private change(write: () => Promise<Status>): Promise<Status> {
+    return CancellationScope.nonCancellable(async () => {
+      this.queued++;
+      while (this.changing) await condition(() => !this.changing);
+      this.queued--;
+      this.changing = true;
+      try {
+        this.learn(await write());
+        return this.status;
+      } finally {
+        this.changing = false;
+      }
+    });
+  }
+
+  private read(): Promise<Status> {
+    return bookkeeping('read the occurrence').readStatus(this.id);
+  }
+
+  private learn(status: Status): void {
+    this.known = status;
+    display(status);
+  }
 }
 
-function refusal(message: string): ApplicationFailure {
-  return ApplicationFailure.nonRetryable(message, REFUSED);
+function overtaken(state: LcmOperationState): Error {
+  return refusal(`The operation has moved on meanwhile, and is ${state}. Read the occurrence again.`);
 }

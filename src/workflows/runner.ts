@@ -1,3 +1,4 @@
+import { CancellationScope } from '@temporalio/workflow';
 import type { Page } from '../activities/page.js';
 import type { ProblemDetails } from '../schemas/errors.js';
 import { CANCELLED, failureOf, problemOf } from './failures.js';
@@ -13,9 +14,10 @@ type Step = Page['steps'][number];
  */
 export async function applySteps(operation: Operation): Promise<boolean> {
   const nextPage = (looked: boolean): Promise<Page | undefined> =>
-    bookkeeping('list the steps').nextPage(operation.ref, looked);
+    CancellationScope.nonCancellable(() => bookkeeping('list the steps').nextPage(operation.ref, looked));
   let page = await nextPage(false);
   if (!page) {
+    operation.throwIfCancelled();
     await look(operation);
     page = await nextPage(true);
   }

@@ -1,4 +1,4 @@
-import { sleep } from '@temporalio/workflow';
+import { sleep, workflowInfo } from '@temporalio/workflow';
 import type { Operation } from './operation.js';
 import { activity } from './proxies.js';
 
@@ -13,6 +13,8 @@ export async function obtainGrant(operation: Operation): Promise<void> {
   let answer = await activity('ask for the grant').requestGrant(operation.ref);
   while (answer.waitSeconds !== undefined) {
     await sleep(answer.waitSeconds * 1000, { summary: 'wait for the NFVO' });
+    // An NFVO may take days. The next run polls the same grant.
+    if (workflowInfo().continueAsNewSuggested) await operation.handOver();
     answer = await activity('poll the grant').requestGrant(operation.ref);
   }
 }
@@ -20,5 +22,5 @@ export async function obtainGrant(operation: Operation): Promise<void> {
 /** Plans again with what the grant brought, and checks that the VIM has all that the plan names. */
 export async function plan(operation: Operation): Promise<void> {
   operation.throwIfCancelled();
-  await activity('plan, and check the VIM’s images, flavours and networks').plan(operation.ref);
+  await activity('check the VIM’s images, flavours and networks').plan(operation.ref);
 }
