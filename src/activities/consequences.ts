@@ -1,6 +1,7 @@
 import type { Services } from '../clients/services.js';
 import { byUid, remembered } from '../planning/layout.js';
 import { lostInRebuild, lostInRollback } from '../planning/losses.js';
+import { layoutAfterFailure } from '../planning/rollback.js';
 import type { LcmOperationState } from '../schemas/lcm-states.js';
 import type { Plan } from '../store/documents.js';
 import { getLayout, putLayout, secretFields } from '../store/instances.js';
@@ -21,12 +22,28 @@ export async function consequencesOf(
   if (!plan) return {};
   if (from === 'STARTING') return to === 'PROCESSING' ? adoptVim(services, situation, plan) : {};
   if (to === 'COMPLETED') return adoptTarget(services, situation, plan);
+  if (to === 'ROLLED_BACK' || to === 'FAILED') await keepLayout(services, situation, plan);
   return to === 'ROLLED_BACK' ? warn(lostInRollback(plan.before, resources)) : {};
 }
 
+async function keepLayout(
+  { store }: Services,
+  { tx, occurrence, instance, resources }: Situation,
+  plan: Plan,
+): Promise<void> {
+  const layout = instance.deployment && (await getLayout(store, instance._id));
+  if (!layout) return;
+  const kept = layoutAfterFailure(layout, resources, occurrence.operation === 'HEAL');
+  await putLayout(store, tx, instance._id, kept, plan.otherFlavours);
+}
+
 /** Connections are kept only once they have worked, so a request with a wrong password leaves nothing behind. */
-function adoptVim({ store }: Services, { instance }: Situation, { vim }: Plan): Consequences {
-  const secrets = { ...store.sealer.open(instance.secrets), connections: vim.connections };
+function adoptVim({ store }: Services, { instance, occurrence }: Situation, { vim }: Plan): Consequences {
+  const stored = store.sealer.open(instance.secrets);
+  // A connection may have been mended since the plan was made.
+  const known = occurrence.operation === 'INSTANTIATE' ? [] : stored.connections;
+  const connections = vim.connections.map((planned) => known.find(({ id }) => id === planned.id) ?? planned);
+  const secrets = { ...stored, connections };
   return {
     instance: { ...secretFields(store, secrets), vimConnectionId: vim.chosen.id },
     occurrence: { vim: vim.chosen.vimId ?? vim.chosen.id },

@@ -33,6 +33,9 @@ export function applyModification({ store }: Services, { occurrence, instance }:
   const changedConnections = connections.filter(
     (connection) => !before.connections.some((old) => isDeepStrictEqual(old, connection)),
   );
+  const deleted = before.connections
+    .filter(({ id }) => !connections.some((kept) => kept.id === id))
+    .map(({ id }) => id);
   const { descriptorId, ...identity } = newPackage?.ref ?? {};
   const deployment = instance.deployment && {
     ...instance.deployment,
@@ -42,6 +45,7 @@ export function applyModification({ store }: Services, { occurrence, instance }:
     ...changed,
     ...identity,
     ...(changedConnections.length > 0 && { vimConnectionInfo: changedConnections }),
+    ...(deleted.length > 0 && { vimConnectionInfoDeleteIds: deleted }),
   };
   return {
     instance: { ...secretFields(store, { info, connections }), ...newPackage?.ref, deployment },

@@ -31,7 +31,7 @@ export async function nextPage(
     const { strays = [] } = occurrence;
     const steps =
       occurrence.operationState === 'ROLLING_BACK'
-        ? stepsBack(present, plan.before, strays)
+        ? stepsBack(present, plan.before, strays, plan.target?.specs)
         : diff(present, plan.target?.specs ?? [], { strays, shutdown: plan.shutdown });
     await putSteps(store, occurrence, steps);
   }

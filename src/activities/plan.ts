@@ -1,6 +1,6 @@
 import { grantedZones, shapeWithGrant } from '../planning/granted.js';
 import type { Layout, Shape, Spec } from '../planning/layout.js';
-import { builtUids, targetOf } from '../planning/target.js';
+import { builtOf, targetOf } from '../planning/target.js';
 import { chooseVim } from '../planning/vim-choice.js';
 import { placeInZones, zoneRules } from '../planning/zones.js';
 import { Fenced, putPlan, type OccurrenceRef } from '../store/occurrences.js';
@@ -28,7 +28,7 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
     });
     if (!layout) return undefined;
 
-    const built = builtUids(present);
+    const built = builtOf(present);
     const isNew = (spec: Spec): boolean => !built.has(spec.uid);
     const zoned = layout.specs.some(
       (spec) => spec.kind === 'server' && isNew(spec) && (spec.zone ?? zoneRules(rules)[0]),

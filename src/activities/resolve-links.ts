@@ -22,9 +22,18 @@ export async function resolveLinks(
   const isNew = (link: object): boolean => !known.has(JSON.stringify(link));
 
   await gather([
-    ...resolved.extLinks
-      .filter(isNew)
-      .map((link) => naming(`extVirtualLinks ${link.id}`, resolveExternal(lookUp, link, held, signal))),
+    ...resolved.extLinks.filter(isNew).map((link) =>
+      naming(
+        `extVirtualLinks ${link.id}`,
+        resolveExternal(
+          lookUp,
+          link,
+          previous?.extLinks.find(({ id }) => id === link.id),
+          held,
+          signal,
+        ),
+      ),
+    ),
     ...resolved.managedLinks.filter(isNew).map(async (link) => {
       link.resourceId = (await naming(`extManagedVirtualLinks ${link.id}`, lookUp.network(link.resourceId, signal))).id;
     }),
@@ -35,14 +44,23 @@ export async function resolveLinks(
 async function resolveExternal(
   lookUp: LookUp,
   link: ExtVirtualLinkData,
+  before: ExtVirtualLinkData | undefined,
   held: Set<string>,
   signal: AbortSignal,
 ): Promise<void> {
   const network = await lookUp.network(link.resourceId, signal);
   const configs = link.extCps.flatMap((cp) => cp.cpConfig ?? []);
-  for (const data of configs.flatMap((config) => config.cpProtocolData ?? [])) {
-    for (const addresses of data.ipOverEthernet?.ipAddresses ?? [])
-      addresses.subnetId = subnetFor(addresses, network, link.resourceId);
+  // A connection point that follows its link to another network cannot keep a subnet of the old one.
+  const moved = before && before.resourceId !== network.id ? before.extCps.flatMap((cp) => cp.cpConfig ?? []) : [];
+  const inherited = new Set(moved.map((config) => JSON.stringify(config)));
+  for (const config of configs) {
+    const follows = inherited.has(JSON.stringify(config));
+    for (const addresses of (config.cpProtocolData ?? []).flatMap((data) => data.ipOverEthernet?.ipAddresses ?? []))
+      addresses.subnetId = subnetFor(
+        follows ? { ...addresses, subnetId: undefined } : addresses,
+        network,
+        link.resourceId,
+      );
   }
   const used = (link.extLinkPorts ?? []).filter(({ id }) => configs.some(({ linkPortId }) => linkPortId === id));
   await gather(

@@ -25,7 +25,7 @@ export async function acceptModification(
   checkIdle(instance);
   checkIfMatch(instance, ifMatch);
 
-  const inUseId = instance.hasResources ? instance.vimConnectionId : undefined;
+  const inUseId = instance.hasResources || instance.deployment ? instance.vimConnectionId : undefined;
   const inUse = patchConnections(store.sealer.open(instance.secrets).connections, patch, inUseId).find(
     ({ id }) => id === inUseId,
   );

@@ -1,7 +1,7 @@
-import { claimsOf } from './external-ports.js';
+import { claimsOf, isPinned, networkOf, segmentOf, wishesOf } from './claims.js';
 import type { Intent } from './intent.js';
-import { attachmentsOf, byUid, referencesOf, specsOf } from './layout.js';
-import type { Kind, PortSpec, Resource, ServerSpec, Spec, Stray } from './layout.js';
+import { attachmentsOf, byUid, referencesOf, sparedIn, specsOf } from './layout.js';
+import type { Kind, NetworkSpec, PortSpec, Resource, ServerSpec, Spec, Stray } from './layout.js';
 
 export type Action =
   | { type: 'create'; spec: Spec }
@@ -9,7 +9,8 @@ export type Action =
   /** A stop that may fail or run out of time. */
   | { type: 'shutdown'; uid: string; timeoutSeconds?: number }
   | { type: 'reboot'; spec: ServerSpec }
-  | { type: 'attach' | 'detach'; uid: string; serverUid: string }
+  /** `order` lists all that the server is to hold, as a VM that is built from the record must get it. */
+  | { type: 'attach' | 'detach'; uid: string; serverUid: string; order?: string[] }
   /** Changes the record alone. */
   | { type: 'relabel'; spec: PortSpec }
   | { type: 'purge'; stray: Stray };
@@ -23,8 +24,11 @@ export interface Step {
   action: Action;
 }
 
-/** What may not come back goes last, so that a failure before then can be rolled back without loss. */
-const PHASE = { prepare: 0, change: 1, dropPorts: 2, dropRest: 3 };
+/**
+ * What disturbs no VM is made first, and what may not come back goes last, so that as many failures as possible can be
+ * rolled back without loss.
+ */
+const PHASE = { prepare: 0, strayPorts: 1, provide: 2, change: 3, dropPorts: 4, dropRest: 5 };
 const DROP_PHASE: Record<Kind, number> = {
   server: PHASE.change,
   port: PHASE.dropPorts,
@@ -32,6 +36,8 @@ const DROP_PHASE: Record<Kind, number> = {
   network: PHASE.dropRest,
   volume: PHASE.dropRest,
 };
+/** A stray VM may hold a port or a host that a step needs, and a stray port an address. */
+const STRAY_PHASE: Record<Kind, number> = { ...DROP_PHASE, server: PHASE.prepare, port: PHASE.strayPorts };
 const NOUN: Record<Kind, string> = {
   server: 'VM',
   port: 'port',
@@ -46,16 +52,15 @@ type Draft = Omit<Step, 'index' | 'needs'> & { needs: Draft[] };
 export function diff(
   present: Resource[],
   target: Spec[],
-  options: Pick<Intent, 'shutdown'> & { strays?: Stray[] } = {},
+  options: Pick<Intent, 'shutdown'> & { strays?: Stray[]; spared?: Set<string> } = {},
 ): Step[] {
-  const graph = new Graph(present, target);
+  const graph = new Graph(present, target, options.spared ?? sparedIn(target));
   for (const stray of options.strays ?? []) {
-    const phase = stray.kind === 'server' ? PHASE.prepare : DROP_PHASE[stray.kind];
-    graph.add(phase, `delete stray ${NOUN[stray.kind]} ${stray.vimId}`, { type: 'purge', stray });
+    graph.add(STRAY_PHASE[stray.kind], `delete stray ${NOUN[stray.kind]} ${stray.vimId}`, { type: 'purge', stray });
   }
   if (options.shutdown) graph.shutDown(options.shutdown.timeoutSeconds);
   graph.release();
-  for (const spec of target) graph.provide(spec);
+  for (const spec of target.toSorted((one, other) => rankOf(one) - rankOf(other))) graph.provide(spec);
   for (const resource of present) graph.drop(resource.spec, DROP_PHASE[resource.spec.kind]);
 
   const drafts = graph.steps.toSorted((one, other) => one.phase - other.phase);
@@ -74,23 +79,38 @@ class Graph {
   private readonly servers: ServerSpec[];
   private readonly created = new Map<string, Draft>();
   private readonly dropped = new Map<string, Draft>();
-  /** The step that takes a port or volume off its server, by its uid; and that deletes a VNFC's old VM, by its id. */
+  /** The step that takes a port or volume off its server, by its uid; and that deletes a VNFC's old VM, by its label. */
   private readonly freed = new Map<string, Draft>();
   /** The last step on each server that stays. Its steps run one at a time, as a VIM refuses more. */
   private readonly latest = new Map<string, Draft>();
-  /** The ports that are to go, by the addresses that they hold. */
-  private readonly holders = new Map<string, PortSpec>();
+  /** The ports and networks that are to go, by the addresses and segments that they hold. */
+  private readonly holders = new Map<string, PortSpec | NetworkSpec>();
+  /** By network, the steps that must be done before the VIM may choose an address there. */
+  private readonly pinned = new Map<string, Draft[]>();
+  /** The uids of the spared VNFCs' servers, and of all that they use. */
+  private readonly untouched = new Set<string>();
 
-  constructor(present: Resource[], target: Spec[]) {
+  constructor(
+    present: Resource[],
+    target: Spec[],
+    private readonly spared: Set<string>,
+  ) {
     this.present = byUid(present);
     this.target = new Map(target.map((spec) => [spec.uid, spec]));
-    this.servers = specsOf(
+    const servers = specsOf(
       'server',
       present.map(({ spec }) => spec),
     );
+    this.servers = servers.filter(({ id }) => !spared.has(id));
+    for (const { id, uid } of servers) if (spared.has(id)) this.untouched.add(uid);
+    for (const uid of this.untouched) {
+      const spec = this.present.get(uid)?.spec;
+      for (const used of spec ? referencesOf(spec) : []) this.untouched.add(used);
+    }
     for (const { spec, port } of present) {
-      if (spec.kind !== 'port' || this.target.has(spec.uid)) continue;
-      for (const claim of claimsOf({ ...spec, ...port })) this.holders.set(claim, spec);
+      if (this.target.has(spec.uid)) continue;
+      if (spec.kind === 'port') for (const claim of claimsOf({ ...spec, ...port })) this.holders.set(claim, spec);
+      if (spec.kind === 'network') for (const claim of segmentOf(spec)) this.holders.set(claim, spec);
     }
   }
 
@@ -114,9 +134,12 @@ class Graph {
       const wanted = this.target.get(server.uid);
       if (wanted?.kind !== 'server') {
         const step = this.drop(server, PHASE.change);
-        if (step) for (const key of [server.id, ...attachmentsOf(server)]) this.freed.set(key, step);
+        if (step) for (const key of [server.label, ...attachmentsOf(server)]) this.freed.set(key, step);
       } else if (this.present.get(server.uid)?.built) {
-        for (const uid of attachmentsOf(server).filter((held) => !attachmentsOf(wanted).includes(held))) {
+        const surplus = attachmentsOf(server).filter((held) => !attachmentsOf(wanted).includes(held));
+        // A VM in error gives up and takes no attachment, so its power is put right first.
+        if (server.broken && (surplus.length > 0 || !rebootsTo(server, wanted))) this.power(wanted);
+        for (const uid of surplus) {
           const step = this.onServer(server, `detach ${this.title(uid)}`, {
             type: 'detach',
             uid,
@@ -130,6 +153,8 @@ class Graph {
 
   provide(spec: Spec): void {
     const existing = this.present.get(spec.uid);
+    const vnfcId = spec.kind === 'server' ? spec.id : 'vnfcId' in spec ? spec.vnfcId : undefined;
+    if (this.spared.has(vnfcId ?? '') && (spec.kind === 'server' || !existing?.built)) return;
     if (!existing?.built) this.create(spec);
     else if (spec.kind === 'server' && existing.spec.kind === 'server') this.adjust(existing.spec, spec);
     else if (spec.kind === 'port' && existing.spec.kind === 'port' && labelsOf(spec) !== labelsOf(existing.spec)) {
@@ -137,35 +162,59 @@ class Graph {
     }
   }
 
-  drop(spec: Spec, phase: number): Draft | undefined {
-    if (this.target.has(spec.uid)) return undefined;
+  drop(spec: Spec, phase: number, needs: (Draft | undefined)[] = []): Draft | undefined {
+    if (this.target.has(spec.uid) || this.untouched.has(spec.uid)) return undefined;
     const verb = spec.kind === 'port' && spec.borrowed ? 'give back' : 'delete';
     const step =
       this.dropped.get(spec.uid) ??
-      this.add(phase, `${verb} ${this.title(spec.uid)}`, { type: 'delete', uid: spec.uid }, [this.freed.get(spec.uid)]);
+      this.add(phase, `${verb} ${this.title(spec.uid)}`, { type: 'delete', uid: spec.uid }, [
+        this.freed.get(spec.uid),
+        ...needs,
+      ]);
     this.dropped.set(spec.uid, step);
     return step;
   }
 
   private create(spec: Spec): void {
     const needs = referencesOf(spec).flatMap((uid) => [this.created.get(uid), this.freed.get(uid)]);
-    if (spec.kind === 'server') needs.push(this.freed.get(spec.id));
-    if (spec.kind === 'port') {
-      // A port that holds what this one needs cannot wait until the end.
-      const claims = [...claimsOf(spec), ...(spec.formerly ? claimsOf({ link: spec.link, ...spec.formerly }) : [])];
-      for (const holder of claims.flatMap((claim) => this.holders.get(claim) ?? []))
-        needs.push(this.drop(holder, PHASE.change));
-    }
+    if (spec.kind === 'server') needs.push(this.freed.get(spec.label));
+    for (const holder of wishesOf(spec).flatMap((claim) => this.holders.get(claim) ?? []))
+      needs.push(this.evict(holder));
+    const network = spec.kind === 'port' ? networkOf(spec.link) : '';
+    const pinned = this.pinned.get(network) ?? [];
+    if (!isPinned(spec)) needs.push(...pinned);
+
+    // With nothing to take from a VM there is nothing to lose, and each VM can start as soon as its own parts are there.
+    const early = this.freed.size > 0 && spec.kind !== 'server' && needs.every((need) => need?.phase !== PHASE.change);
     const verb = spec.kind === 'port' && spec.borrowed ? 'take over' : 'create';
-    const step = this.add(PHASE.change, `${verb} ${this.title(spec.uid)}`, { type: 'create', spec }, needs);
+    const step = this.add(
+      early ? PHASE.provide : PHASE.change,
+      `${verb} ${this.title(spec.uid)}`,
+      { type: 'create', spec },
+      needs,
+    );
     this.created.set(spec.uid, step);
+    if (isPinned(spec)) this.pinned.set(network, [...pinned, step]);
+    // One port waits for them all, and the others for that one.
+    else if (pinned.length > 1) this.pinned.set(network, [step]);
     if (spec.kind === 'server' && !spec.running)
       this.add(PHASE.change, `stop VM ${spec.label}`, { type: 'stop', uid: spec.uid }, [step]);
   }
 
+  /** What holds an address or a segment that is needed cannot wait until the end. */
+  private evict(holder: Spec): Draft | undefined {
+    const users = holder.kind === 'network' ? [...this.present.values()].map(({ spec }) => spec) : [];
+    const ports = users.filter((spec) => referencesOf(spec).includes(holder.uid));
+    return this.drop(
+      holder,
+      PHASE.change,
+      ports.map((port) => this.drop(port, PHASE.change)),
+    );
+  }
+
   private adjust(is: ServerSpec, wanted: ServerSpec): void {
     const { uid: serverUid, label } = wanted;
-    const reboots = wanted.running && wanted.reboot !== undefined && wanted.reboot.token !== is.reboot?.token;
+    const reboots = rebootsTo(is, wanted);
     const missing = attachmentsOf(wanted).filter((uid) => !attachmentsOf(is).includes(uid));
     // A VM in error takes no attachment, so it is rebooted first; if that ends in a new VM, the new one has them all.
     if (reboots) {
@@ -173,15 +222,17 @@ class Graph {
       this.onServer(is, `reboot VM ${label}`, { type: 'reboot', spec: wanted }, needs);
     }
     for (const uid of missing) {
-      this.onServer(is, `attach ${this.title(uid)}`, { type: 'attach', uid, serverUid }, [
+      this.onServer(is, `attach ${this.title(uid)}`, { type: 'attach', uid, serverUid, order: attachmentsOf(wanted) }, [
         this.created.get(uid),
         this.freed.get(uid),
       ]);
     }
-    if (!reboots && is.running !== wanted.running) {
-      const type = wanted.running ? 'start' : 'stop';
-      this.onServer(is, `${type} VM ${label}`, { type, uid: serverUid });
-    }
+    if (!reboots && !is.broken && is.running !== wanted.running) this.power(wanted);
+  }
+
+  private power(wanted: ServerSpec): void {
+    const type = wanted.running ? 'start' : 'stop';
+    this.onServer(wanted, `${type} VM ${wanted.label}`, { type, uid: wanted.uid });
   }
 
   private onServer({ uid }: ServerSpec, label: string, action: Action, needs: (Draft | undefined)[] = []): Draft {
@@ -194,6 +245,15 @@ class Graph {
     const spec = this.target.get(uid) ?? this.present.get(uid)?.spec;
     return spec ? `${NOUN[spec.kind]} ${spec.label}` : uid;
   }
+}
+
+function rebootsTo(is: ServerSpec, wanted: ServerSpec): boolean {
+  return wanted.running && wanted.reboot !== undefined && wanted.reboot.token !== is.reboot?.token;
+}
+
+/** Ports that ask for an address come before those whose address the VIM chooses, which might get that very one. */
+function rankOf(spec: Spec): number {
+  return spec.kind === 'network' ? 0 : isPinned(spec) ? 1 : 2;
 }
 
 /** What the NFVO calls a port's link, and the port itself. Either can change while the port stays. */

@@ -1,6 +1,7 @@
 import { Problem } from '../schemas/errors.js';
 import type { ExtVirtualLinkData, IpAddressData, VnfExtCpConfig } from '../schemas/virtual-links.js';
 import { addressesIn, canonical } from './addresses.js';
+import { claimsOf, networkOf } from './claims.js';
 import type { AddressWish, PortSpec, PortWish } from './layout.js';
 
 /** One instance of an external connection point. */
@@ -64,29 +65,16 @@ function choicesOf(
 
 /** Whether an existing port is what the request asks for, so that it can stay. */
 export function meets(port: PortSpec, demand: Demand): boolean {
-  const network = (link: PortWish['link']): string => (link.type === 'internal' ? link.uid : link.networkId);
-  if (network(port.link) !== network(demand.link) || port.borrowed?.resourceId !== demand.borrowed?.resourceId)
+  if (networkOf(port.link) !== networkOf(demand.link) || port.borrowed?.resourceId !== demand.borrowed?.resourceId)
     return false;
   if (port.mac !== demand.mac || port.addresses.length !== demand.addresses.length) return false;
   return demand.addresses.every((choice, index) => {
     const has = port.addresses[index];
-    if (has?.ipVersion !== choice.ipVersion || has.subnetId !== choice.subnetId) return false;
+    if (has?.ipVersion !== choice.ipVersion || has.subnetId !== (choice.subnetId ?? has.subnetId)) return false;
     if (choice.pool) return has.address !== undefined && choice.pool.includes(has.address);
     if (!choice.range) return has.address === undefined;
     return has.range?.minAddress === choice.range.minAddress && has.range.maxAddress === choice.range.maxAddress;
   });
-}
-
-/** What a port has to itself, as keys. Two ports cannot both exist if they share one. */
-export function claimsOf({
-  link,
-  mac,
-  addresses,
-  borrowed,
-}: Pick<PortWish, 'link' | 'mac' | 'borrowed'> & { addresses: { address?: string }[] }): string[] {
-  const network = link.type === 'internal' ? link.uid : link.networkId;
-  const values = [mac, borrowed?.resourceId, ...addresses.map(({ address }) => address)];
-  return values.flatMap((value) => (value === undefined ? [] : `${network} ${value}`));
 }
 
 /** Gives a new port the first free address of each pool or range, and adds what it takes to `taken`. */

@@ -12,6 +12,11 @@ export interface Intent {
   conform?: boolean;
   /** By VNFC id. */
   heal?: Record<string, RecoveryAction>;
+  /**
+   * Which of the VNFCs that it does not change are left however they are, so that a dead VM cannot fail an operation on
+   * its neighbours: `all`, or those whose VM is `there` with its ports and volumes. By default they are put right too.
+   */
+  spare?: 'all' | 'there';
   /** Ask the guests to shut down before they are stopped or deleted, and wait this long for them. */
   shutdown?: { timeoutSeconds?: number };
 }
@@ -38,4 +43,10 @@ export function unknownValue(member: string, value: string, what: string, valid:
     'InvalidRequest',
     `${member} names "${value}", which is no ${what}. Use one of: ${listOf(valid)}.`,
   );
+}
+
+export function once(list: string, member: string, values: string[]): void {
+  const twice = values.find((value, index) => values.indexOf(value) !== index);
+  if (twice !== undefined)
+    throw new Problem('InvalidRequest', `${list} has the ${member} "${twice}" twice. Give it once.`);
 }

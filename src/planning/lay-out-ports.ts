@@ -1,10 +1,11 @@
 import { listOf, Problem } from '../schemas/errors.js';
 import type { VduCp } from '../vnfd/model.js';
-import { allocate, claimsOf, demandOf, meets, type Demand } from './external-ports.js';
+import { claimsOf } from './claims.js';
+import { allocate, demandOf, meets, type Demand } from './external-ports.js';
 import type { Vnfc } from './lay-out-vnfc.js';
 import type { Context } from './lay-out.js';
 import type { NetworkSpec, PortSpec } from './layout.js';
-import { externalIdsOf } from './links.js';
+import { externalIdsOf, linkOf } from './links.js';
 
 interface Slot {
   vnfc?: Vnfc;
@@ -53,11 +54,14 @@ function demandFor(
   networks: NetworkSpec[],
 ): Demand | undefined {
   for (const cpdId of externalIdsOf(cp)) {
-    const link = shape.extLinks.find(({ extCps }) => extCps.some((extCp) => extCp.cpdId === cpdId));
+    const link = linkOf(shape.extLinks, cpdId, id);
     if (link) return demandOf({ id, cpdId, link, index: vnfc?.index ?? 0, scales: (vnfc?.vdu.max ?? 1) > 1 });
   }
   const managed = shape.managedLinks.find((link) => link.virtualLinkDescId === cp.linkId);
-  if (managed) return { link: { type: 'managed', id: managed.id, networkId: managed.resourceId }, addresses: [] };
+  if (managed) {
+    const { id: linkId, resourceId: networkId, virtualLinkDescId: templateId } = managed;
+    return { link: { type: 'managed', id: linkId, networkId, templateId }, addresses: [] };
+  }
   const network = networks.find(({ templateId }) => templateId === cp.linkId);
   if (network) return { link: { type: 'internal', uid: network.uid }, addresses: [] };
 

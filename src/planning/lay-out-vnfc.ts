@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Problem } from '../schemas/errors.js';
 import type { BlockStorage, Vdu } from '../vnfd/model.js';
 import type { Context } from './lay-out.js';
+import { holdsTheSame } from './layout.js';
 import type { GroupSpec, Machine, PortSpec, ServerSpec, Spec, VolumeSpec } from './layout.js';
 
 export interface Vnfc {
@@ -31,7 +33,14 @@ export function layOutVnfc(context: Context, vnfc: Vnfc, ports: PortSpec[], grou
     running: context.shape.vnfState === 'STARTED',
     reboot: kept && action ? { token: context.occurrenceId, orRedeploy: action !== 'REBOOT_ONLY' } : undefined,
   };
-  return [...ports, ...volumes.map(({ spec }) => spec), server];
+  const spared = kept && !action && isSpared(context, kept, server);
+  return [...ports, ...volumes.map(({ spec }) => spec), spared ? { ...server, spared } : server];
+}
+
+function isSpared({ spare, existing }: Context, earlier: ServerSpec, server: ServerSpec): boolean {
+  if (!spare || !holdsTheSame(earlier, server)) return false;
+  const found = existing.get(server.uid)?.spec;
+  return spare === 'all' || (found?.kind === 'server' && holdsTheSame(found, server));
 }
 
 function mustReplace(context: Context, vnfc: Vnfc, earlier: ServerSpec, machine: Machine): boolean {
@@ -43,11 +52,17 @@ function mustReplace(context: Context, vnfc: Vnfc, earlier: ServerSpec, machine:
 
   const boot = vnfc.vdu.volumes.find((storage) => storage.boot);
   const bootVolume = boot && volumeOf(context, vnfc, boot, machine.zone);
-  const essence = ({ flavour, image, zone, group }: Machine): string => JSON.stringify([flavour, image, zone, group]);
   const sameBoot = bootVolume
     ? sameVolume(context.earlier('volume', bootVolume.label), bootVolume)
     : !earlier.bootVolume;
-  return !sameBoot || essence(earlier) !== essence(machine);
+  return !sameBoot || !sameMachine(earlier, machine);
+}
+
+/** A grant may name by its id what was found by name or size before, and that is no change. */
+function sameMachine({ assets, ...earlier }: ServerSpec, { flavour, image, zone, group }: Machine): boolean {
+  const sameFlavour = flavour === assets?.flavourId || isDeepStrictEqual(flavour, earlier.flavour);
+  const sameImage = image === earlier.image || (image !== undefined && image === assets?.imageId);
+  return sameFlavour && sameImage && zone === earlier.zone && group === earlier.group;
 }
 
 function machineOf(
@@ -85,7 +100,8 @@ function imageOf(granted: Record<string, string>, { id, image }: Vdu | BlockStor
 }
 
 function sameVolume(one: VolumeSpec | undefined, other: VolumeSpec): boolean {
-  return one?.sizeGiB === other.sizeGiB && one.image === other.image;
+  if (one?.sizeGiB !== other.sizeGiB) return false;
+  return one.image === other.image || (other.image !== undefined && one.imageId === other.image);
 }
 
 function own(record: Record<string, string>, key: string): string | undefined {

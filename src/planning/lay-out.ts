@@ -3,15 +3,16 @@ import type { Flavour } from '../vnfd/model.js';
 import type { Intent } from './intent.js';
 import { layOutPorts } from './lay-out-ports.js';
 import { layOutVnfc, type Vnfc } from './lay-out-vnfc.js';
-import { specsOf, type GroupSpec, type Kind, type Layout, type NetworkSpec, type Shape, type Spec } from './layout.js';
+import { specsOf } from './layout.js';
+import type { GroupSpec, Kind, Layout, NetworkSpec, Resource, Shape, Spec } from './layout.js';
 import type { Namer } from './naming.js';
 
 export interface Site {
   flavour: Flavour;
   /** The specs of the last completed operation. */
   previous: Spec[];
-  /** The uids of what exists and has been usable. */
-  existing: Set<string>;
+  /** What exists and has been usable, by uid. */
+  existing: Map<string, Resource>;
   name: Namer;
   occurrenceId: string;
   softAffinity: boolean;

@@ -82,7 +82,7 @@ export interface PortWish {
 
 export type PortLink =
   | { type: 'internal'; uid: string }
-  | { type: 'managed'; id: string; networkId: string }
+  | { type: 'managed'; id: string; networkId: string; templateId?: string }
   | { type: 'external'; id: string; networkId: string; cpdId: string };
 
 /** One address. Without `address` it is dynamic; with `range`, another of that range will do. */
@@ -107,6 +107,10 @@ export interface ServerSpec extends Named, Machine {
   running: boolean;
   /** Asks for one reboot: it is done when the resource carries the same token. */
   reboot?: { token: string; orRedeploy: boolean };
+  /** Only in a resource: it is in error, or otherwise neither running steadily nor off. */
+  broken?: boolean;
+  /** Only in a target: this operation does not concern the VNFC, and leaves it however it is. */
+  spared?: boolean;
   /** Set once the flavour and image have been found on the VIM. */
   assets?: { flavourId: string; imageId?: string };
 }
@@ -155,8 +159,17 @@ export function byUid(resources: Resource[]): Map<string, Resource> {
   return new Map(resources.map((resource) => [resource.spec.uid, resource]));
 }
 
-/** A spec in the form in which it is kept for later: a port remembers its addresses, and a reboot is over. */
+/** A spec in the form in which it is kept for later: a port remembers its addresses, and what was passing is gone. */
 export function remembered(spec: Spec, resource: Resource | undefined): Spec {
   if (spec.kind === 'port') return { ...spec, formerly: resource?.port ?? spec.formerly };
-  return spec.kind === 'server' ? { ...spec, reboot: undefined } : spec;
+  return spec.kind === 'server' ? { ...spec, reboot: undefined, broken: undefined, spared: undefined } : spec;
+}
+
+/** The ids of the VNFCs that a target leaves alone. */
+export function sparedIn(target: Spec[]): Set<string> {
+  return new Set(specsOf('server', target).flatMap(({ id, spared }) => (spared ? id : [])));
+}
+
+export function holdsTheSame(one: ServerSpec, other: ServerSpec): boolean {
+  return attachmentsOf(one).sort().join() === attachmentsOf(other).sort().join();
 }

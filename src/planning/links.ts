@@ -1,7 +1,7 @@
-import { Problem } from '../schemas/errors.js';
 import type { ExtManagedVirtualLinkData, ExtVirtualLinkData } from '../schemas/virtual-links.js';
 import type { Flavour, VduCp } from '../vnfd/model.js';
-import { unknownValue } from './intent.js';
+import { once, unknownValue } from './intent.js';
+import type { PortSpec } from './layout.js';
 
 /** Refuses links that name what the flavour lacks, or that contradict each other. */
 export function checkLinks(
@@ -54,12 +54,6 @@ export function checkLinks(
   );
 }
 
-function once(list: string, member: string, values: string[]): void {
-  const twice = values.find((value, index) => values.indexOf(value) !== index);
-  if (twice !== undefined)
-    throw new Problem('InvalidRequest', `${list} has the ${member} "${twice}" twice. Give it once.`);
-}
-
 export function connectableCps(flavour: Flavour): string[] {
   return [...flavour.vdus.flatMap((vdu) => vdu.cps.flatMap(externalIdsOf)), ...flavour.linkCps.map(({ id }) => id)];
 }
@@ -69,36 +63,69 @@ export function externalIdsOf(cp: VduCp): string[] {
   return cp.externalIds.length === 0 && cp.linkId === undefined ? [cp.id] : cp.externalIds;
 }
 
-/** Moves the connection points that `changes` names, and leaves the others where they are. */
+type ExtCp = ExtVirtualLinkData['extCps'][number];
+
+/** The link of one instance of a connection point: that which names the instance, else that of its other instances. */
+export function linkOf(links: ExtVirtualLinkData[], cpdId: string, id: string): ExtVirtualLinkData | undefined {
+  const where = (fits: (cp: ExtCp) => boolean): ExtVirtualLinkData | undefined =>
+    links.find(({ extCps }) => extCps.some((cp) => cp.cpdId === cpdId && fits(cp)));
+  return where((cp) => aimOf(cp).includes(id)) ?? where((cp) => !isAimed(cp)) ?? where(() => true);
+}
+
+/** Moves the connection points that `changes` names, or only the instances that it is aimed at. The others stay. */
 export function mergeExtLinks(known: ExtVirtualLinkData[], changes: ExtVirtualLinkData[]): ExtVirtualLinkData[] {
-  const moved = changes.flatMap((link) => link.extCps.map(({ cpdId }) => cpdId));
-  const staying = keepCps(known, (cpdId) => !moved.includes(cpdId));
+  const moved = new Map(changes.flatMap((link) => link.extCps).map((cp) => [cp.cpdId, cp]));
+  const staying = known
+    .map((link) => ({ ...link, extCps: link.extCps.flatMap((cp) => restOf(cp, moved.get(cp.cpdId))) }))
+    .filter((link) => link.extCps.length > 0);
   const changed = changes.map((link) => {
     const before = known.find(({ id }) => id === link.id);
-    const others = staying.find(({ id }) => id === link.id)?.extCps ?? [];
+    const cps = new Map(staying.find(({ id }) => id === link.id)?.extCps.map((cp) => [cp.cpdId, cp]));
+    for (const cp of link.extCps) {
+      const rest = cps.get(cp.cpdId)?.cpConfig;
+      cps.set(cp.cpdId, rest ? { ...cp, cpConfig: [...rest, ...(cp.cpConfig ?? [])] } : cp);
+    }
     const ports = new Map(
       [...(before?.extLinkPorts ?? []), ...(link.extLinkPorts ?? [])].map((port) => [port.id, port]),
     );
-    return {
-      ...link,
-      extCps: [...others, ...link.extCps.map((cp) => withOtherInstances(cp, before))],
-      extLinkPorts: [...ports.values()],
-    };
+    return { ...link, extCps: [...cps.values()], extLinkPorts: [...ports.values()] };
   });
   return [...staying.filter((link) => !changes.some(({ id }) => id === link.id)), ...changed];
 }
 
-type ExtCp = ExtVirtualLinkData['extCps'][number];
+/** What remains of a connection point's entry after a change. An empty `cpConfig` entry stands for all instances. */
+function restOf(cp: ExtCp, change: ExtCp | undefined): ExtCp | [] {
+  if (!change) return cp;
+  if (!isAimed(change)) return [];
+  const aim = aimOf(change);
+  const cpConfig = (cp.cpConfig?.length ? cp.cpConfig : [{}]).filter(
+    ({ cpInstanceId }) => !aim.includes(cpInstanceId ?? ''),
+  );
+  return cpConfig.length > 0 ? { ...cp, cpConfig } : [];
+}
 
-/** A change aimed at single instances of a connection point leaves its other instances as they were. */
-function withOtherInstances(cp: ExtCp, before: ExtVirtualLinkData | undefined): ExtCp {
-  const aimedAt = (cp.cpConfig ?? []).map(({ cpInstanceId }) => cpInstanceId);
-  if (aimedAt.length === 0 || aimedAt.includes(undefined)) return cp;
-  const earlier = before?.extCps.find(({ cpdId }) => cpdId === cp.cpdId)?.cpConfig ?? [];
-  return {
-    ...cp,
-    cpConfig: [...earlier.filter(({ cpInstanceId }) => !aimedAt.includes(cpInstanceId)), ...(cp.cpConfig ?? [])],
-  };
+function aimOf({ cpConfig = [] }: ExtCp): string[] {
+  return cpConfig.flatMap(({ cpInstanceId }) => cpInstanceId ?? []);
+}
+
+function isAimed({ cpConfig = [] }: ExtCp): boolean {
+  return cpConfig.length > 0 && cpConfig.every(({ cpInstanceId }) => cpInstanceId !== undefined);
+}
+
+/** Refuses a `cpInstanceId` that names none of `ports`: its entry would be ignored without a word. */
+export function checkAim(links: ExtVirtualLinkData[], ports: PortSpec[]): void {
+  for (const cp of links.flatMap((link) => link.extCps)) {
+    const valid = ports.filter(({ link }) => link.type === 'external' && link.cpdId === cp.cpdId).map(({ id }) => id);
+    const unknown = aimOf(cp).find((id) => !valid.includes(id));
+    if (unknown !== undefined)
+      throw unknownValue('cpInstanceId', unknown, `instance of connection point ${cp.cpdId}`, valid);
+  }
+}
+
+/** Before there are instances, a `cpInstanceId` can name none, so its entry counts by position like any other. */
+export function withoutAim(links: ExtVirtualLinkData[]): ExtVirtualLinkData[] {
+  const plain = (cp: ExtCp): ExtCp => ({ ...cp, cpConfig: cp.cpConfig?.map(({ cpInstanceId, ...config }) => config) });
+  return links.map((link) => ({ ...link, extCps: link.extCps.map(plain) }));
 }
 
 /** A link that loses its last connection point is dropped. */

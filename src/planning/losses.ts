@@ -1,4 +1,4 @@
-import { byUid, type PortAddresses, type Resource, type Spec } from './layout.js';
+import { byUid, specsOf, type PortAddresses, type Resource, type Spec } from './layout.js';
 
 /** After a rollback: what was re-created, or is gone, and so is not quite what it was. */
 export function lostInRollback(before: Resource[], after: Resource[]): string[] {
@@ -13,11 +13,13 @@ export function lostInRollback(before: Resource[], after: Resource[]): string[] 
   });
 }
 
-/** After a success: the volumes and addresses of `previous` that had vanished and did not come back as they were. */
+/** After a success: the data volumes that were replaced, and what had vanished and did not come back as it was. */
 export function lostInRebuild(previous: Spec[], before: Resource[], after: Resource[]): string[] {
   const [then, now] = [byUid(before), byUid(after)];
+  const data = new Set(specsOf('server', previous).flatMap(({ dataVolumes }) => dataVolumes));
+  const volumes = new Map(after.filter(({ spec }) => spec.kind === 'volume').map((one) => [one.spec.label, one]));
   return previous.flatMap((spec) => {
-    const current = now.get(spec.uid);
+    const current = now.get(spec.uid) ?? (data.has(spec.uid) ? volumes.get(spec.label) : undefined);
     if (!current || current.vimId === then.get(spec.uid)?.vimId) return [];
     return lossOf(current, spec.kind === 'port' ? spec.formerly : undefined);
   });

@@ -79,6 +79,18 @@ export function checkPackageFits(layout: Layout, vnfd: Vnfd): void {
       `Package ${vnfd.identity.vnfdId} does not fit this VNF: ${cause}. Name one that differs only in images and sizes, or terminate the VNF first.`,
     );
   if (!vnfd.flavourIds.includes(layout.flavourId)) throw refuse(`it lacks the flavour ${layout.flavourId}`);
+  const { vdus, aspects } = vnfd.flavour(layout.flavourId, layout.inputs);
+  for (const { id, min, max } of vdus) {
+    const count = layout.vduCounts[id] ?? 0;
+    if (count < min || count > max) throw refuse(`it wants ${min} to ${max} of VDU ${id}, and the VNF has ${count}`);
+  }
+  const [has, wants] = [Object.keys(layout.scaleLevels), aspects.map(({ id }) => id)].map((ids) =>
+    listOf(ids.sort(), Infinity),
+  );
+  if (has !== wants) throw refuse(`its scaling aspects are ${wants}, not ${has}`);
+  const exceeded = aspects.find(({ id, maxLevel }) => (layout.scaleLevels[id] ?? 0) > maxLevel);
+  if (exceeded)
+    throw refuse(`its aspect ${exceeded.id} ends at level ${exceeded.maxLevel}, and the VNF is beyond that`);
 
   const { specs, ...shape } = layout;
   const resources = specs.map((spec) => ({ spec, vimId: spec.uid, built: true }));

@@ -9,6 +9,11 @@ export interface Sighting {
   /** The VIM's id of the server that holds this port or volume. */
   serverId?: string;
   running?: boolean;
+  /** Neither running steadily nor off. */
+  unsettled?: boolean;
+  state: 'pending' | 'ready' | 'broken';
+  /** Its deletion has begun. */
+  leaving?: boolean;
 }
 
 /**
@@ -42,11 +47,16 @@ export function reconcile(
     if (sighting.serverId) held.set(sighting.serverId, [...(held.get(sighting.serverId) ?? []), resource.spec]);
   }
   const resources = [...found.values()].map(({ resource, sighting }): Resource => {
-    const { spec, vimId, built } = resource;
-    if (spec.kind !== 'server') return resource;
+    const { spec, vimId } = resource;
+    const { state, leaving = false, running = false } = sighting;
+    // A finished server counts as built, so that its real attachments and power are recorded and not those hoped for.
+    const built = !leaving && (resource.built || (spec.kind === 'server' && state === 'ready'));
+    if (spec.kind !== 'server') return { ...resource, built };
     // A server that is still being built does not hold its ports and volumes yet, but has a claim on them.
     const attachments = built ? attached(spec, held.get(vimId) ?? []) : {};
-    return { ...resource, spec: { ...spec, ...attachments, running: sighting.running ?? false } };
+    const { broken, spared, ...lasting } = spec;
+    const health = built && (state === 'broken' || sighting.unsettled) ? { broken: true } : {};
+    return { ...resource, built, spec: { ...lasting, ...attachments, ...health, running } };
   });
   return { resources, strays };
 }

@@ -1,7 +1,7 @@
 import type { PlacementRule } from '../vnfd/model.js';
 import type { Intent, Present } from './intent.js';
 import { layOut, type Site } from './lay-out.js';
-import type { Layout } from './layout.js';
+import { byUid, type Layout, type Resource } from './layout.js';
 import { namer } from './naming.js';
 
 export interface Circumstances extends Pick<Site, 'occurrenceId' | 'softAffinity' | 'draft'> {
@@ -30,12 +30,12 @@ export function targetOf(
     flavour,
     zones,
     previous: present.layout?.specs ?? [],
-    existing: builtUids(present),
+    existing: builtOf(present),
     name: namer(vnfName, circumstances.occurrenceId),
   });
   return { layout, rules: flavour.placementRules };
 }
 
-export function builtUids({ resources }: Present): Set<string> {
-  return new Set(resources.filter(({ built }) => built).map(({ spec }) => spec.uid));
+export function builtOf({ resources }: Present): Map<string, Resource> {
+  return byUid(resources.filter(({ built }) => built));
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { Faults } from './faults.js';
+import { PASSWORD } from './seeds.js';
 import { Store, type Row, type Table } from './store.js';
 
 /** Everything that the simulated services share. */
@@ -25,7 +26,15 @@ export function openCloud(stateDir: string | undefined, buildMs: number): Cloud 
   const store = new Store(stateDir);
   return {
     store,
-    settings: { buildMs, tokenSeconds: 3600, pageSize: 1000, novaMicroversion: 93, cinder: true, deferDeletion: false },
+    settings: {
+      buildMs,
+      tokenSeconds: 3600,
+      pageSize: 1000,
+      novaMicroversion: 93,
+      cinder: true,
+      deferDeletion: false,
+      password: PASSWORD,
+    },
     faults: new Faults(),
     projects: store.table('projects'),
     tokens: store.table('tokens'),
@@ -56,6 +65,8 @@ export const Settings = z.strictObject({
   cinder: z.boolean(),
   /** Whether a deleted server stays, as SOFT_DELETED, until it is deleted by force. */
   deferDeletion: z.boolean(),
+  /** Every user's. Tokens outlive a change. */
+  password: z.string().min(1),
 });
 export type Settings = z.infer<typeof Settings>;
 

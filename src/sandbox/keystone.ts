@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { Cloud, Project } from './cloud.js';
-import { PASSWORD, REGION } from './seeds.js';
+import { REGION } from './seeds.js';
 import { keystoneError, ok, Refusal, type OpenCall, type Reply, type Service } from './service.js';
 
 export const keystone: Service = {
@@ -36,7 +36,7 @@ function logIn({ cloud, body, url }: OpenCall): Reply {
   const { identity, scope } = Login.parse(body).auth;
   const { user } = identity.password;
   const project = cloud.projects.all().find(({ userId, name }) => refersTo(user, userId, name));
-  if (!project || user.password !== PASSWORD || !refersTo(scope.project, project.id, project.name)) {
+  if (!project || user.password !== cloud.settings.password || !refersTo(scope.project, project.id, project.name)) {
     throw unauthorized();
   }
 

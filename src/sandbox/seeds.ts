@@ -13,19 +13,17 @@ export const FLAVORS = [
   { id: '3', name: 'm1.medium', vcpus: 2, ram: 4096, disk: 40 },
 ];
 
-export const IMAGES = [
-  {
-    id: uuidOf('image cirros'),
-    name: 'cirros',
-    status: 'active',
-    visibility: 'public',
-    disk_format: 'raw',
-    container_format: 'bare',
-    size: 1024,
-    min_disk: 0,
-    min_ram: 0,
-  },
-];
+export const IMAGES = ['cirros', 'alpine'].map((name) => ({
+  id: uuidOf(`image ${name}`),
+  name,
+  status: 'active',
+  visibility: 'public',
+  disk_format: 'raw',
+  container_format: 'bare',
+  size: 1024,
+  min_disk: 0,
+  min_ram: 0,
+}));
 
 const DEFAULT_QUOTA: Quota = {
   ...{ instances: 10, cores: 20, ram: 51_200, server_groups: 10, server_group_members: 10 },
@@ -43,7 +41,7 @@ const VLAN = {
   mtu: 1500,
 };
 
-/** Fills a new cloud with what test/openstack-lab has, and a dual-stack network. The ids are the same every time. */
+/** Fills a new cloud with what test/openstack-lab has, a dual-stack network and a second image. The ids are the same every time. */
 export function seed(cloud: Cloud): void {
   if (cloud.projects.all().length > 0) return;
   for (const name of ['vnfm', 'other', 'admin']) {

@@ -51,7 +51,7 @@ async function perform(context: StepContext): Promise<RecordChange> {
       return { put: [await reboot(context, action.spec)] };
     case 'attach':
     case 'detach':
-      return { put: [await attachment(context, action.type, action.serverUid, action.uid)] };
+      return { put: [await attachment(context, action)] };
   }
 }
 

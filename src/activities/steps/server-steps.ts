@@ -1,3 +1,4 @@
+import type { Action } from '../../planning/diff.js';
 import type { Resource, ServerSpec } from '../../planning/layout.js';
 import { isProblem, messageOf } from '../../schemas/errors.js';
 import { create, required } from './create.js';
@@ -11,7 +12,7 @@ const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 export async function power(context: StepContext, uid: string, change: 'start' | 'stop'): Promise<Server> {
   const server = required(await context.recorded([uid]), uid) as Server;
   await context.driver.servers[change](server.vimId, context.signal);
-  return { ...server, spec: { ...server.spec, running: change === 'start' } };
+  return { ...server, spec: { ...server.spec, running: change === 'start', broken: undefined } };
 }
 
 /** The operation goes on whether the guest shuts down, fails to, or runs out of time (SOL003 5.5.2.8). */
@@ -42,7 +43,7 @@ export async function reboot(context: StepContext, wanted: ServerSpec): Promise<
   if (!server.built) return create(context, wanted);
   try {
     await driver.servers.reboot(server.vimId, signal);
-    return { ...server, spec: { ...server.spec, running: true, reboot: wanted.reboot } };
+    return { ...server, spec: { ...server.spec, running: true, broken: undefined, reboot: wanted.reboot } };
   } catch (error) {
     if (!wanted.reboot?.orRedeploy || !isProblem(error, 'VimError', 'VimTimeout', 'VimResourceMissing')) throw error;
   }
@@ -53,9 +54,7 @@ export async function reboot(context: StepContext, wanted: ServerSpec): Promise<
 
 export async function attachment(
   context: StepContext,
-  change: 'attach' | 'detach',
-  serverUid: string,
-  uid: string,
+  { type: change, serverUid, uid, order = [] }: Extract<Action, { serverUid: string }>,
 ): Promise<Server> {
   const records = await context.recorded([serverUid, uid]);
   const server = required(records, serverUid) as Server;
@@ -67,6 +66,8 @@ export async function attachment(
   );
 
   const member = spec.kind === 'port' ? 'ports' : 'dataVolumes';
-  const others = server.spec[member].filter((held) => held !== uid);
-  return { ...server, spec: { ...server.spec, [member]: change === 'attach' ? [...others, uid] : others } };
+  const others = server.spec[member].filter((one) => one !== uid);
+  const held =
+    change === 'attach' ? [...others, uid].sort((one, other) => order.indexOf(one) - order.indexOf(other)) : others;
+  return { ...server, spec: { ...server.spec, [member]: held } };
 }

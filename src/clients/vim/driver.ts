@@ -56,6 +56,7 @@ export interface Collection<Spec, Item extends Found> {
 
 /** Each returns once the VIM shows the result, and does nothing if it shows it already (a reboot always acts). */
 export interface ServerActions {
+  /** Also brings back a server that is in error or paused. */
   start(id: string, signal: AbortSignal): Promise<void>;
   /** The guest is asked to shut down, where the VIM can do so. */
   stop(id: string, signal: AbortSignal): Promise<void>;
@@ -130,6 +131,8 @@ export interface Found {
   uid?: string;
   /** `broken` will never become usable by waiting: it is in error, or on its way out. */
   state: 'pending' | 'ready' | 'broken';
+  /** Set on what is broken because its deletion has begun. */
+  leaving?: boolean;
 }
 
 export interface FoundNetwork {
@@ -150,4 +153,6 @@ export interface FoundVolume extends Found {
 
 export interface FoundServer extends Found {
   running: boolean;
+  /** Set if it is neither running steadily nor off: paused, say, or in the middle of a reboot. */
+  unsettled?: boolean;
 }

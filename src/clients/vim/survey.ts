@@ -34,8 +34,8 @@ export async function survey(
 }
 
 function sightingOf(kind: Kind, uid: string, item: Found & Partial<FoundPort & FoundServer>): Sighting {
-  const { id: vimId, serverId, running } = item;
-  return { kind, uid, vimId, serverId, running, port: addressesOf(item) };
+  const { id: vimId, serverId, running, unsettled, state, leaving } = item;
+  return { kind, uid, vimId, serverId, running, unsettled, state, leaving, port: addressesOf(item) };
 }
 
 export function addressesOf({ mac, addresses }: Found & Partial<FoundPort>): PortAddresses | undefined {

@@ -1,7 +1,8 @@
 import { Problem } from '../../schemas/errors.js';
 import type { ChangeVnfFlavourRequest } from '../../schemas/lcm-requests.js';
 import { shapeWith, unknownValue, type Instantiated, type Intent } from '../intent.js';
-import { checkLinks, connectableCps, keepCps, mergeExtLinks, mergeManagedLinks } from '../links.js';
+import { specsOf } from '../layout.js';
+import { checkAim, checkLinks, connectableCps, keepCps, mergeExtLinks, mergeManagedLinks } from '../links.js';
 import { sizeAtLevel } from '../sizing.js';
 
 export function changeFlavour(request: ChangeVnfFlavourRequest, { vnfd, layout }: Instantiated): Intent {
@@ -15,6 +16,7 @@ export function changeFlavour(request: ChangeVnfFlavourRequest, { vnfd, layout }
   const shape = shapeWith(layout, request);
   const flavour = vnfd.flavour(flavourId, shape.inputs);
   checkLinks(flavour, extVirtualLinks, extManagedVirtualLinks);
+  checkAim(extVirtualLinks, specsOf('port', layout.specs));
 
   const cps = connectableCps(flavour);
   const extLinks = mergeExtLinks(

@@ -9,7 +9,7 @@ export function heal(request: HealVnfRequest, present: Instantiated): Intent {
     const declared = vdus.find((vdu) => vdu.id === templateId)?.recoveryAction;
     return [id, request.healScript ?? declared ?? 'REBOOT_THEN_REDEPLOY'] as const;
   });
-  return { shape, heal: Object.fromEntries(actions) };
+  return { shape, heal: Object.fromEntries(actions), spare: request.vnfcInstanceId?.length ? 'all' : undefined };
 }
 
 /** The VNFCs that the request names, else those that are down, else all. */
@@ -35,5 +35,6 @@ function patientsOf({ vnfcInstanceId: named = [] }: HealVnfRequest, { layout, re
 function isDown(wanted: ServerSpec, found: Resource | undefined): boolean {
   if (found?.spec.kind !== 'server' || !found.built) return true;
   const attached = attachmentsOf(found.spec);
-  return (wanted.running && !found.spec.running) || attachmentsOf(wanted).some((uid) => !attached.includes(uid));
+  const off = found.spec.broken === true || (wanted.running && !found.spec.running);
+  return off || attachmentsOf(wanted).some((uid) => !attached.includes(uid));
 }

@@ -2,7 +2,7 @@ import type { Resource, ServerSpec } from '../../planning/layout.js';
 import type { TaskOperation } from '../../schemas/lcm-requests.js';
 import { links, type Link } from '../../schemas/links.js';
 import type { InstanceDoc } from '../documents.js';
-import { cpProtocolInfo, extLinks, linkPortId, linkPortsOn, portsOf, type Port } from './links-view.js';
+import { cpProtocolInfo, extLinks, linkPortId, linkPortsOn, managedLinks, portsOf, type Port } from './links-view.js';
 
 /** Each task's path below an instance, and its name among the instance's links. */
 export const TASK_ROUTES: Record<TaskOperation, { path: string; link: string }> = {
@@ -63,12 +63,14 @@ function instantiatedVnfInfo(
     ...{ flavourId, vnfState, scaleStatus, localizationLanguage },
     extCpInfo: extCpInfo(ports, new Set(servers.flatMap(({ spec }) => spec.ports))),
     extVirtualLinkInfo: extLinks(ports, deployment.extLinks, vimConnectionId),
-    extManagedVirtualLinkInfo: deployment.managedLinks.map(({ id, resourceId, virtualLinkDescId }) => ({
-      id,
-      vnfVirtualLinkDescId: virtualLinkDescId,
-      networkResource: handle(resourceId),
-      vnfLinkPorts: linkPortsOn(ports, (link) => link.type === 'managed' && link.id === id, vimConnectionId),
-    })),
+    extManagedVirtualLinkInfo: managedLinks(ports, deployment.managedLinks).map(
+      ({ id, resourceId, virtualLinkDescId }) => ({
+        id,
+        vnfVirtualLinkDescId: virtualLinkDescId,
+        networkResource: handle(resourceId),
+        vnfLinkPorts: linkPortsOn(ports, (link) => link.type === 'managed' && link.id === id, vimConnectionId),
+      }),
+    ),
     vnfcResourceInfo: servers.map(({ spec, vimId }) => ({
       id: spec.id,
       vduId: spec.templateId,

@@ -54,6 +54,22 @@ export function extLinks(
   }));
 }
 
+interface ManagedLink {
+  id: string;
+  resourceId: string;
+  virtualLinkDescId: string;
+}
+
+/** Those that are declared, and any other that an unfinished operation has put a port on. */
+export function managedLinks(ports: Port[], declared: ManagedLink[]): ManagedLink[] {
+  const used = ports.flatMap(({ spec: { link } }) =>
+    link.type === 'managed'
+      ? { id: link.id, resourceId: link.networkId, virtualLinkDescId: link.templateId ?? '' }
+      : [],
+  );
+  return [...new Map([...used, ...declared].map((link) => [link.id, link])).values()];
+}
+
 export function changedExtLinks(
   before: Resource[],
   after: Resource[],

@@ -20,11 +20,13 @@ export function serverActions(client: Client, reader: ServerReader, waiter: Wait
 
   /** `status` keeps its old value while a task runs, and a task that fails may leave no other trace. */
   async function switchPower(verb: keyof typeof POWER, id: string, signal: AbortSignal): Promise<void> {
-    const { body, goal } = POWER[verb];
+    const { goal } = POWER[verb];
     let server = present('Server', id, await reader.show(id, signal));
     if (isBusy(server)) server = await settled(server, 'finish its present task', signal);
     if (verb !== 'reboot' && server.status === goal) return;
 
+    // Nova starts only a server that is off. One that is in error or paused, it reboots.
+    const { body } = POWER[verb === 'start' && server.status !== 'SHUTOFF' ? 'reboot' : verb];
     await client.send('nova', 'POST', pathOf(SERVER_ID, id, 'action'), body, signal);
     const { status, fault } = await settled(server, verb, signal);
     if (status === goal) return;

@@ -100,11 +100,15 @@ export class ServerReader {
 }
 
 export function foundServer({ id, marker, status, task }: Server): FoundServer {
-  const broken = ['ERROR', 'DELETED', 'SOFT_DELETED'].includes(status) || task?.endsWith('deleting');
+  const leaving = ['DELETED', 'SOFT_DELETED'].includes(status) || task?.endsWith('deleting');
+  const running = ['ACTIVE', 'MIGRATING', 'PASSWORD'].includes(status);
+  const unsettled = !(running || ['SHUTOFF', 'BUILD'].includes(status)) || task?.startsWith('powering');
   return {
     id,
     uid: marker?.uid,
-    state: broken ? 'broken' : status === 'BUILD' ? 'pending' : 'ready',
-    running: ['ACTIVE', 'MIGRATING', 'PASSWORD'].includes(status),
+    ...(leaving && { leaving }),
+    state: leaving || status === 'ERROR' ? 'broken' : status === 'BUILD' ? 'pending' : 'ready',
+    running,
+    ...(unsettled && { unsettled }),
   };
 }

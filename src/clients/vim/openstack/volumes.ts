@@ -102,7 +102,8 @@ function found({
   status,
   serverIds: [serverId],
 }: Pick<Volume, 'id' | 'status' | 'serverIds'> & Partial<Volume>): FoundVolume {
-  return { id, uid: marker?.uid, state: stateOf(status), ...(serverId && { serverId }) };
+  const leaving = status === 'deleting';
+  return { id, uid: marker?.uid, state: stateOf(status), ...(leaving && { leaving }), ...(serverId && { serverId }) };
 }
 
 /** A reserved volume is built: it waits for its server, and so a wait for the volume would never end. */
