@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import type { Db } from 'mongodb';
+import { MongoClient, type Db } from 'mongodb';
 import type { Program } from './binary.js';
 import { hasCode, readRecord, writeDurably } from './files.js';
 import { LOOPBACK } from './ports.js';
@@ -66,9 +66,7 @@ async function launch({ binary, home, port: claim, report }: LaunchContext): Pro
     ...(binary.major < 7 ? ['--enableFreeMonitoring', 'off'] : []),
   ];
   const prepare = async (): Promise<void> => {
-    // Loaded here, while the server boots.
-    const driver = await import('mongodb');
-    const client = new driver.MongoClient(uri, { serverSelectionTimeoutMS: 100, socketTimeoutMS: 60_000 });
+    const client = new MongoClient(uri, { serverSelectionTimeoutMS: 100, socketTimeoutMS: 60_000 });
     try {
       await becomePrimary(client.db('admin'), host);
     } finally {

@@ -39,8 +39,11 @@ export async function launch(
   );
   const [backends, { startServer }] = await Promise.all([
     startBackends(settings, env, folder.path, (line) => console.log(line), teardown),
-    import('./server.js'),
-    settings['server.role'] === 'api' ? undefined : import('./worker.js'),
+    // One after the other: imported side by side, a CommonJS package that both use has been seen half loaded.
+    import('./server.js').then(async (server) => {
+      if (settings['server.role'] !== 'api') await import('./worker.js');
+      return server;
+    }),
   ]);
   return startServer({ settings, log, folder, backends, teardown });
 }
