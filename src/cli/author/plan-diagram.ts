@@ -47,9 +47,12 @@ function sizeText({ first: { flavour } }: VduPreview): string {
   return `${counted(flavour.vcpus, 'vCPU')}, ${memoryText(flavour.memoryMiB)}`;
 }
 
-/** Mermaid reads HTML, Markdown, icons and directives in a label, so all but harmless characters become entity codes. */
+/**
+ * Even within quotes Mermaid reads HTML, Markdown, icons, directives and the statement `direction TB`, so all but
+ * harmless characters become entity codes.
+ */
 function label(...lines: string[]): string {
-  const risky = /[^a-zA-Z0-9 .,/_-]|(?<![a-zA-Z0-9])_|_(?![a-zA-Z0-9])|^[ -]/gu;
+  const risky = /[^a-zA-Z0-9 .,/_-]|(?<![a-zA-Z0-9])_|_(?![a-zA-Z0-9])|^[ -]|(?<=direction) /gu;
   const escaped = lines.map((line) => line.replace(risky, (character) => `#${character.codePointAt(0) ?? 0};`));
   return `"${escaped.join('<br/>') || ' '}"`;
 }

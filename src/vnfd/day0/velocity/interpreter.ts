@@ -5,7 +5,7 @@ import { itemOf, propertyOf, setItem } from './members.js';
 import { callMethod } from './methods.js';
 import { operate } from './operators.js';
 import type { Accessor, Expression, Reference, Statement, Template } from './syntax.js';
-import { isNumber, isTrue, keyOf, textOf, valueOf, type Value } from './values.js';
+import { isNumber, keyOf, textOf, valueOf, type Value } from './values.js';
 
 type Of<Kind> = Extract<Statement | Expression, { kind: Kind }>;
 
@@ -69,17 +69,23 @@ class Interpreter {
   private execute(statement: Statement): void {
     switch (statement.kind) {
       case 'text':
-        return this.write(statement.text);
+        this.write(statement.text);
+        return;
       case 'print':
-        return this.print(statement);
+        this.print(statement);
+        return;
       case 'set':
-        return this.assign(statement);
+        this.assign(statement);
+        return;
       case 'if':
-        return this.choose(statement);
+        this.choose(statement);
+        return;
       case 'foreach':
-        return this.loop(statement);
+        this.loop(statement);
+        return;
       case 'call':
-        return this.call(statement);
+        this.call(statement);
+        return;
       case 'break':
         this.exit = { kind: 'break', loop: statement.loop && this.evaluate(statement.loop) };
         return;
@@ -97,10 +103,10 @@ class Interpreter {
   private print({ reference, backslashes }: Of<'print'>): void {
     const value = this.resolve(reference);
     const half = '\\'.repeat(Math.floor(backslashes / 2));
-    if (backslashes % 2 === 1) return this.write(half + (value === null ? '\\' : '') + reference.source);
-    if (value !== null) return this.write(half + textOf(value, this.budget));
     const passed = reference.source === `$${reference.name}` ? this.locals.get(reference.name)?.source : undefined;
-    this.write(half + half + (reference.quiet ? '' : (passed ?? reference.source)));
+    if (backslashes % 2 === 1) this.write(half + (value === null ? '\\' : '') + reference.source);
+    else if (value !== null) this.write(half + textOf(value, this.budget));
+    else this.write(half + half + (reference.quiet ? '' : (passed ?? reference.source)));
   }
 
   /** In Velocity 1.7, setting null leaves the old value. */
@@ -108,7 +114,10 @@ class Interpreter {
     const value = this.evaluate(expression);
     if (value === null) return;
     const last = target.path.at(-1);
-    if (!last) return this.define(target.name, value);
+    if (!last) {
+      this.define(target.name, value);
+      return;
+    }
     const owner = this.resolve({ ...target, path: target.path.slice(0, -1) });
     setItem(owner, last.kind === 'index' ? this.evaluate(last.index) : last.name, value, this.budget);
   }
@@ -116,7 +125,9 @@ class Interpreter {
   private choose({ branches }: Of<'if'>): void {
     for (const { at, condition, body } of branches) {
       this.at = at;
-      if (!condition || isTrue(this.evaluate(condition))) return this.run(body);
+      if (condition && !this.holds(condition)) continue;
+      this.run(body);
+      return;
     }
   }
 
@@ -151,7 +162,10 @@ class Interpreter {
   private call({ name, args, source }: Of<'call'>): void {
     this.budget.scan(name.length);
     const macro = this.template.macros.get(name);
-    if (!macro) return this.write(source);
+    if (!macro) {
+      this.write(source);
+      return;
+    }
     const outer = this.locals;
     const locals = new Map(outer);
     this.budget.step(outer.size + macro.parameters.length);
@@ -189,11 +203,17 @@ class Interpreter {
         case 'range':
           return this.range(this.evaluate(expression.from), this.evaluate(expression.to));
         case 'not':
-          return !isTrue(this.evaluate(expression.operand));
+          return !this.holds(expression.operand);
         case 'chain':
           return this.chain(expression);
       }
     });
+  }
+
+  /** In Velocity 1.7 a reference to an empty string or to 0 is true, yet a literal or a sum never is. */
+  private holds(condition: Expression): boolean {
+    const value = this.evaluate(condition);
+    return condition.kind === 'reference' ? value !== null && value !== false : value === true;
   }
 
   private range(from: Value, to: Value): Value {
@@ -206,11 +226,12 @@ class Interpreter {
   }
 
   private chain({ first, rest }: Of<'chain'>): Value {
-    let left = this.evaluate(first);
+    const isLogical = rest[0]?.operator === '&&' || rest[0]?.operator === '||';
+    let left = isLogical ? this.holds(first) : this.evaluate(first);
     for (const [index, { operator, operand }] of rest.entries()) {
       if (operator === '&&' || operator === '||') {
-        if (isTrue(left) === (operator === '||')) return isTrue(left);
-        left = isTrue(this.evaluate(operand));
+        if (left === (operator === '||')) return left;
+        left = this.holds(operand);
         continue;
       }
       let right = this.evaluate(operand);

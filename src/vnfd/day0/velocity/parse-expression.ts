@@ -43,7 +43,7 @@ export class ExpressionParser {
         return { kind: 'reference', name, path, quiet: opening.includes('!'), source: scanner.since(start) };
       }
     }
-    scanner.position = start;
+    scanner.rewind(start);
     return undefined;
   }
 

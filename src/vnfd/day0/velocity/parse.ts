@@ -11,7 +11,7 @@ const OPENING = /\s*\(/y;
 const LINE_END = /[ \t]*(?:\r\n?|\n)/y;
 /** The exception: `#set` takes the blanks before it if they follow a directive or reference directly. */
 const BLANKS_BEFORE_SET = /[ \t]+(?=#(?:set|\{set\}) *\()/y;
-/** `${#list}` and `${path##*\/}` belong to the shell, and start no comment. */
+/** `${#list}` and `${name##*.}` belong to the shell, and start no comment. */
 const LONE_DOLLAR = /\$(?:\{\w*#+)?/y;
 
 const REFUSED = new Map([
@@ -101,6 +101,7 @@ class Parser {
       return text(backslashes.slice(0, Math.floor(backslashes.length / 2)) + (escaped ?? ''));
     }
     if (name !== undefined) return this.directive(name, at);
+    if (scanner.take(/\$\\(?=\\*!)/y)) return text(`$${scanner.take(/\\*!/y) ?? ''}`);
     if (scanner.take(/##[^\r\n]*(?:\r\n?|\n)?/y)) return undefined;
     if (scanner.take(/#\[\[/y)) return text(scanner.until(']]#') ?? unclosed('#[[', ']]#', at));
     if (!scanner.take(/#\*/y)) return text(scanner.take(LONE_DOLLAR) ?? scanner.take(/#/y) ?? '');
@@ -113,7 +114,7 @@ class Parser {
     const start = scanner.position;
     const name = scanner.take(DIRECTIVE)?.replace(/[#{}]/g, '');
     const opens = name !== undefined && (escaped || scanner.peek(OPENING) !== undefined);
-    scanner.position = start;
+    scanner.rewind(start);
     if (name === undefined) return undefined;
     const known = BARE.has(name) || this.shared.macroNames.has(name.replace('@', ''));
     return known || (opens && WITH_ARGUMENTS.has(name)) ? name : undefined;

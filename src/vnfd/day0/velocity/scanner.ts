@@ -14,6 +14,7 @@ export class Scanner {
     readonly text: string,
     private readonly offset = 0,
     private depth = 0,
+    private readonly reread = { characters: 0 },
   ) {}
 
   get at(): number {
@@ -65,7 +66,13 @@ export class Scanner {
   }
 
   inner(text: string, offset: number): Scanner {
-    return new Scanner(text, offset, this.depth);
+    this.readAgain(text.length);
+    return new Scanner(text, offset, this.depth, this.reread);
+  }
+
+  rewind(position: number): void {
+    this.readAgain(this.position - position);
+    this.position = position;
   }
 
   nested<T>(read: () => T): T {
@@ -78,5 +85,12 @@ export class Scanner {
     } finally {
       this.depth--;
     }
+  }
+
+  /** Strings within strings are read once for each level, and could otherwise multiply the work. */
+  private readAgain(characters: number): void {
+    this.reread.characters += characters;
+    if (this.reread.characters <= 4 * CAPS.length) return;
+    throw new FatalFault('The template nests too many long strings. Build them one by one with #set.', this.at);
   }
 }

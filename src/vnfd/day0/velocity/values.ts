@@ -5,6 +5,8 @@ import { TemplateFault } from './fault.js';
 /** Java's integers are bigints and its doubles are numbers. A `Map` has no prototype chain for a key to reach. */
 export type Value = null | boolean | string | bigint | number | Value[] | Map<Value, Value>;
 
+const LONGEST_KEY = 1_024;
+
 /** A copy, so that what one template changes is not seen by the next. */
 export function valueOf(data: TemplateValue | undefined, budget: Budget): Value {
   if (typeof data === 'number') return Number.isSafeInteger(data) ? BigInt(data) : data;
@@ -62,16 +64,9 @@ export function same(one: Value, other: Value, budget: Budget): boolean {
   });
 }
 
-/** In Velocity 1.7 an empty string, an empty list and 0 are all true. */
-export function isTrue(value: Value): boolean {
-  return value !== null && value !== false;
-}
-
 export function isNumber(value: Value): value is bigint | number {
   return typeof value === 'bigint' || typeof value === 'number';
 }
-
-const LONGEST_KEY = 1_024;
 
 /** V8 hashes only the length of a long string and the low bits of a bigint, so such keys could make a map slow. */
 export function keyOf(key: Value, budget: Budget): Value {
