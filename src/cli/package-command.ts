@@ -1,8 +1,19 @@
+import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
-import { listOf } from '../schemas/errors.js';
+import { listOf, messageOf, Problem } from '../schemas/errors.js';
 import { PackageRefusal } from '../vnfd/findings.js';
 import type { FlavourOutline, Vnfd } from '../vnfd/model.js';
 import { readPackage } from '../vnfd/package.js';
+import { buildCommand } from './author/build.js';
+import { planCommand } from './author/plan.js';
+import { requestCommand } from './author/request.js';
+import { printable } from './author/terminal.js';
+
+interface CheckOptions {
+  json?: boolean;
+  trust?: string[];
+  requireSignature?: boolean;
+}
 
 export function packageCommand(): Command {
   const command = new Command('package').description('work with VNF packages, without a server');
@@ -11,13 +22,20 @@ export function packageCommand(): Command {
     .description('say what a package would deploy, or why it is refused')
     .argument('<path>', 'a zip, a folder or a YAML file')
     .option('--json', 'print the result, or the refusal, as JSON')
+    .option(
+      '--trust <file>',
+      'verify signatures against the certificates in this PEM file (repeatable)',
+      (file: string, files: string[] = []) => [...files, file],
+    )
+    .option('--require-signature', 'refuse a package that no trusted signer has signed')
     .action(check);
-  return command;
+  return command.addCommand(planCommand()).addCommand(requestCommand()).addCommand(buildCommand());
 }
 
-async function check(path: string, { json }: { json?: boolean }): Promise<void> {
+async function check(path: string, { json, trust = [], requireSignature }: CheckOptions): Promise<void> {
+  const trustedCertificates = await Promise.all(trust.map(readCertificates));
   try {
-    const { vnfd } = await readPackage(path);
+    const { vnfd } = await readPackage(path, { trustedCertificates, requireSignature });
     const { identity, outlines: flavours, warnings } = vnfd;
     console.log(json ? JSON.stringify({ ...identity, flavours, warnings }, null, 2) : printable(report(vnfd)));
   } catch (error) {
@@ -26,6 +44,12 @@ async function check(path: string, { json }: { json?: boolean }): Promise<void> 
     else console.error(printable(['The package is refused.', ...error.faults.map((fault) => `  - ${fault}`)]));
     process.exitCode = 1;
   }
+}
+
+function readCertificates(file: string): Promise<string> {
+  return readFile(file, 'utf8').catch((error: unknown) => {
+    throw new Problem('InvalidSetup', `${file} cannot be read (${messageOf(error)}). Give --trust a PEM file.`);
+  });
 }
 
 function report({ identity, outlines, warnings }: Vnfd): string[] {
@@ -66,9 +90,4 @@ function field(name: string, values: string[]): string[] {
 
 function count(number: number | null): string {
   return number === null ? '(by input)' : String(number);
-}
-
-/** Names come from the package, and must not be able to steer the terminal. */
-function printable(lines: string[]): string {
-  return lines.map((line) => line.replace(/\p{Cc}/gu, '?')).join('\n');
 }

@@ -10,15 +10,23 @@ const CHARACTERS_PER_VALUE = 64;
 export class Findings {
   readonly faults = new Set<string>();
   readonly warnings = new Set<string>();
+  /** Day-0 files that the package lacks: it can be onboarded without them, but not deployed. */
+  readonly absences = new Set<string>();
+  patternMilliseconds = 0;
   private spent = 0;
 
-  fault(file: string, message: string): void {
-    this.faults.add(`${file}: ${message}`.slice(0, LONGEST_MESSAGE));
+  /** `where` is a file, with a line if there is one. */
+  fault(where: string, message: string): void {
+    this.faults.add(`${where}: ${message}`.slice(0, LONGEST_MESSAGE));
     if (this.faults.size >= MOST_FAULTS) this.refuseIfFaulty();
   }
 
-  warn(file: string, message: string): void {
-    this.warnings.add(`${file}: ${message}`.slice(0, LONGEST_MESSAGE));
+  warn(where: string, message: string): void {
+    this.warnings.add(`${where}: ${message}`.slice(0, LONGEST_MESSAGE));
+  }
+
+  lack(where: string, message: string): void {
+    this.absences.add(`${where}: ${message}`.slice(0, LONGEST_MESSAGE));
   }
 
   /** Counts work. A few lines of aliases or types can stand for billions of values, so text size is no bound. */

@@ -5,9 +5,13 @@ import { textOf } from './tosca/yaml.js';
 
 /** From the VNF's node, else from the defaults of its type. */
 export function identityOf(topology: Topology): VnfdIdentity {
-  const { vnf, findings, file } = topology;
-  if (!vnf)
-    findings.fault(file, 'No node has a type derived from tosca.nodes.nfv.VNF. Add one, with the identity of the VNF.');
+  const { vnf, findings } = topology;
+  if (!vnf) {
+    findings.fault(
+      topology.where('node_templates'),
+      'No node has a type derived from tosca.nodes.nfv.VNF. Add one, with the identity of the VNF.',
+    );
+  }
   const [, second] = topology.all('VNF');
   second?.body.fault('is a second VNF node. Describe one VNF in a package.');
 
@@ -27,20 +31,29 @@ export function identityOf(topology: Topology): VnfdIdentity {
   };
 }
 
-/** SOL001 2.x maps the id as a property, 3.x filters on it, and a VNFD of one file has it on the VNF's node. */
 export function flavourIdOf(topology: Topology): string | undefined {
-  const id =
-    mappedFlavourId(topology.mappings.get('properties', 'flavour_id')) ??
-    filteredFlavourId(topology.mappings.get('substitution_filter', 'properties')) ??
-    topology.vnf?.properties.get('flavour_id').text() ??
-    typeDefault(topology, 'flavour_id');
-  if (id !== undefined) topology.checkName(id);
+  const id = statedFlavourId(topology);
+  if (id !== undefined) topology.checkName(id, topology.vnf?.body ?? topology.mappings);
   else
     topology.findings.fault(
-      topology.file,
+      topology.vnf?.properties.where ?? topology.where('substitution_mappings'),
       "There is no flavour_id. Set it on the VNF's node or in substitution_mappings.",
     );
   return id;
+}
+
+export function hasFlavourId(topology: Topology): boolean {
+  return statedFlavourId(topology) !== undefined;
+}
+
+/** SOL001 2.x maps the id as a property, 3.x filters on it, and a VNFD of one file has it on the VNF's node. */
+function statedFlavourId(topology: Topology): string | undefined {
+  return (
+    mappedFlavourId(topology.mappings.get('properties', 'flavour_id')) ??
+    filteredFlavourId(topology.mappings.get('substitution_filter', 'properties')) ??
+    topology.vnf?.properties.get('flavour_id').text() ??
+    typeDefault(topology, 'flavour_id')
+  );
 }
 
 /** A list maps the property to an input, and says nothing of its value. */

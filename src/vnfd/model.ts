@@ -272,7 +272,7 @@ export interface VipCp extends PortOptions {
 
 /** The standard `SecurityGroupRule` policies that apply to one set of ports. */
 export interface SecurityGroup {
-  /** The name of the first of those policies. */
+  /** The name of the first of those policies, with a number if another group has that name. */
   id: string;
   /** What is permitted. The VIM's own rules for a new group, which allow all egress, stay unless a rule is `egress`. */
   rules: SecurityRule[];

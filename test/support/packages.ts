@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { join, sep } from 'node:path';
+import { join, posix, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { load } from 'js-yaml';
 import { zipFiles, zipFolder } from '../../src/vnfd/zip.js';
 
 const SHARED = fileURLToPath(new URL('../../../shared', import.meta.url));
@@ -14,8 +15,16 @@ export function expectedPackages(): Record<string, any> {
   return JSON.parse(readFileSync(join(PACKAGES, 'expected.json'), 'utf8')).packages;
 }
 
-/** A public package as a CSAR. */
-export async function sharedPackageZip(name: string): Promise<Buffer> {
+/** A public package as a CSAR. `extraFiles` are added by path, and replace those of the same path. */
+export async function sharedPackageZip(
+  name: string,
+  extraFiles: Record<string, string | Buffer> = {},
+): Promise<Buffer> {
+  const files = Object.entries({ ...sharedPackageFiles(name), ...extraFiles });
+  return zipFiles(files.map(([path, content]) => ({ path, content })));
+}
+
+export function sharedPackageFiles(name: string): Record<string, string | Buffer> {
   const expected = expectedPackages()[name];
   if (!expected) throw new Error(`There is no public package named ${name}.`);
   const folder = join(PACKAGES, name);
@@ -30,7 +39,33 @@ export async function sharedPackageZip(name: string): Promise<Buffer> {
   if (expected.layout === 'loose') {
     files.set('TOSCA-Metadata/TOSCA.meta', toscaMeta(expected.entry, expected.otherDefinitions));
   }
-  return zipFiles([...files].map(([path, content]) => ({ path, content })));
+  return Object.fromEntries(files);
+}
+
+/**
+ * Templates of our own for the day-0 files that a public package names and lacks, to pass as `extraFiles`. Each
+ * renders to `NAME=value` lines: the address of interface 0, and every variable that the descriptor gives the file.
+ */
+export function day0StandIns(name: string): Record<string, string> {
+  const { entry } = expectedPackages()[name];
+  const variables = new Map<string, Set<string>>();
+  const descriptor: any = load(readFileSync(join(PACKAGES, name, entry), 'utf8'), { json: true });
+  for (const node of Object.values<any>(descriptor.topology_template?.node_templates ?? {})) {
+    for (const data of Object.values<any>(node.properties?.vendor_section?.cisco_esc?.config_data ?? {})) {
+      const path = posix.join(posix.dirname(entry), data.file).replace(/^\.\.\//, '');
+      variables.set(path, new Set([...(variables.get(path) ?? []), ...Object.keys(data.variables ?? {})]));
+    }
+  }
+  const template = (names: Set<string>): string =>
+    ['NICID_0_IP_ADDRESS', ...names].map((variable) => `${variable}=$!{${variable}}\n`).join('');
+  return Object.fromEntries([...variables].map(([path, names]) => [path, template(names)]));
+}
+
+/** Values that fit a public package's required inputs, going by their names. Addresses are on loopback. */
+export function standInInputs(requiredInputs: string[]): Record<string, string> {
+  const valueOf = (name: string, index: number): string =>
+    /ADDR|AADR|GATEWAY|SERVER/i.test(name) ? `127.60.0.${index + 1}` : '100';
+  return Object.fromEntries(requiredInputs.map((name, index) => [name, valueOf(name, index)]));
 }
 
 /** The benchmark's package: identical workers, ten of them at level `vms_10`. */

@@ -5,13 +5,14 @@ import { Problem } from '../../schemas/errors.js';
 import { putDescriptor } from '../../store/descriptors.js';
 import type { Store } from '../../store/store.js';
 import type { VnfdIdentity } from '../../vnfd/model.js';
-import { readPackage } from '../../vnfd/package.js';
+import { readPackage, type Trust } from '../../vnfd/package.js';
 
 export interface Inbox {
   store: Store;
   /** An existing folder for archives in transit. */
   folder: string;
   maxBytes: number;
+  trust?: Trust;
 }
 
 export interface ReceivedPackage {
@@ -33,7 +34,7 @@ export async function receivePackage<T>(
   try {
     const path = join(folder, 'package.zip');
     const sha256 = await spool(content, path, inbox.maxBytes);
-    const { source, vnfd } = await readPackage(path);
+    const { source, vnfd } = await readPackage(path, { ...inbox.trust, scratchFolder: folder });
     const descriptorId = await putDescriptor(inbox.store, source);
     return await use({ path, sha256, identity: vnfd.identity, descriptorId, warnings: vnfd.warnings });
   } finally {

@@ -1,3 +1,5 @@
+import { posix } from 'node:path';
+import { messageOf } from '../../schemas/errors.js';
 import { PackageRefusal } from '../findings.js';
 import { LIMITS } from '../limits.js';
 
@@ -10,7 +12,32 @@ export interface PackageFiles {
   locate(path: string): Promise<string | undefined>;
   /** Reads a located file, and stops soon after `maxBytes`. */
   read(path: string, maxBytes: number): Promise<Buffer>;
+  /** All of a located file, whatever its size. */
+  stream(path: string): AsyncIterable<Buffer>;
+  size(path: string): Promise<number>;
   close?(): void;
+}
+
+export async function locateFirst(files: PackageFiles, candidates: string[]): Promise<string | undefined> {
+  for (const candidate of candidates) {
+    const found = await files.locate(candidate);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
+/** For a path as TOSCA.meta or a manifest spells it. */
+export async function locateNamed(files: PackageFiles, name: string): Promise<string | undefined> {
+  const path = posix.normalize(name.replace(/^["']|["']$/g, '').replaceAll('\\', '/')).replace(/^\//, '');
+  return isUrl(name) || leavesPackage(path) ? undefined : files.locate(path);
+}
+
+export function readFile(files: PackageFiles, path: string, maxBytes: number): Promise<Buffer> {
+  return files.read(path, maxBytes).catch((error: unknown) => unreadable(path, error));
+}
+
+export function unreadable(path: string, error: unknown): never {
+  throw new PackageRefusal([`${path}: The file cannot be read (${messageOf(error)}). Build the package again.`]);
 }
 
 /** Packages made on Windows or macOS often spell a name in two ways. The exact spelling wins. */
@@ -28,6 +55,10 @@ export function isLitter(path: string): boolean {
 
 export function isYamlName(path: string): boolean {
   return /\.ya?ml$/i.test(path);
+}
+
+export function isUrl(reference: string): boolean {
+  return /^[a-z][a-z\d+.-]+:\/\//i.test(reference);
 }
 
 export function leavesPackage(normalPath: string): boolean {
@@ -49,6 +80,13 @@ export function checkFileCount(count: number): void {
   if (count <= LIMITS.packageFiles) return;
   throw new PackageRefusal([
     `The package holds more than ${LIMITS.packageFiles} files. Remove those it does not need.`,
+  ]);
+}
+
+export function checkUnpackedSize(bytes: number): void {
+  if (bytes <= LIMITS.unpackedBytes) return;
+  throw new PackageRefusal([
+    `The package unpacks to more than ${LIMITS.unpackedBytes / 2 ** 30} GiB. Leave its images out, and put them on the VIM.`,
   ]);
 }
 

@@ -14,23 +14,23 @@ import {
 export async function openFolder(root: string): Promise<PackageFiles> {
   const paths = await listFolder(root);
   const find = pathFinder(paths);
-  return { paths, locate: (path) => Promise.resolve(find(path)), read: readerOf(root) };
+  return { paths, locate: (path) => Promise.resolve(find(path)), ...readerOf(root) };
 }
 
 /**
- * A descriptor by itself, which may import the YAML files in and below its folder. One that is not named as YAML may
+ * A descriptor by itself, which may use the files in and below its folder. One that is not named as YAML may
  * be an upload in a temporary folder, so it sees no other file.
  */
 export function openLoneFile(file: string): PackageFiles {
   const root = dirname(file);
   const entry = basename(file);
-  const mayImport = async (path: string): Promise<boolean> =>
-    isYamlName(entry) && isYamlName(path) && (await isFileWithin(root, path));
+  const mayUse = async (path: string): Promise<boolean> =>
+    isYamlName(entry) && !isLitter(path) && (await isFileWithin(root, path));
   return {
     paths: [entry],
     entry,
-    locate: async (path) => (path === entry || (await mayImport(path)) ? path : undefined),
-    read: readerOf(root),
+    locate: async (path) => (path === entry || (await mayUse(path)) ? path : undefined),
+    ...readerOf(root),
   };
 }
 
@@ -57,6 +57,10 @@ async function isFileWithin(root: string, path: string): Promise<boolean> {
   return !leavesPackage(fromRoot) && (await stat(target)).isFile();
 }
 
-function readerOf(root: string): PackageFiles['read'] {
-  return (path, maxBytes) => readUpTo(createReadStream(join(root, path)), maxBytes);
+function readerOf(root: string): Pick<PackageFiles, 'read' | 'stream' | 'size'> {
+  return {
+    read: (path, maxBytes) => readUpTo(createReadStream(join(root, path)), maxBytes),
+    stream: (path) => createReadStream(join(root, path), { highWaterMark: 2 ** 20 }),
+    size: async (path) => (await stat(join(root, path))).size,
+  };
 }

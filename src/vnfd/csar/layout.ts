@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
 import { listOf } from '../../schemas/errors.js';
 import { PackageRefusal } from '../findings.js';
-import { checkDescriptorCount, isYamlName, leavesPackage, type PackageFiles } from './files.js';
+import { checkDescriptorCount, isYamlName, locateNamed, type PackageFiles } from './files.js';
 
-const META = 'TOSCA-Metadata/TOSCA.meta';
+export const META = 'TOSCA-Metadata/TOSCA.meta';
 const META_CURE = `Name the main descriptor in ${META}, as "Entry-Definitions: PATH".`;
 
 export interface Layout {
@@ -17,19 +17,23 @@ export async function findLayout(files: PackageFiles, readText: (path: string) =
   const meta = await files.locate(META);
   if (meta === undefined) return { entry: rootDescriptor(files.paths), otherDefinitions: [] };
 
-  const keys = parseMeta(await readText(meta));
+  const text = await readText(meta);
+  const keys = parseMeta(text);
   const entry = keys.get('entry-definitions');
   if (!entry) throw new PackageRefusal([`${meta}: Entry-Definitions is missing. ${META_CURE}`]);
 
+  const whereIs = (name: string): string => `${meta}, line ${text.slice(0, text.indexOf(name) + 1).split('\n').length}`;
   const faults: string[] = [];
   const located: string[] = [];
   const names = [entry, ...splitPaths(keys.get('other-definitions') ?? '')];
   checkDescriptorCount(names.length);
   for (const name of names) {
-    const path = posix.normalize(name.replace(/^["']|["']$/g, '').replaceAll('\\', '/'));
-    const found = leavesPackage(path) ? undefined : await files.locate(path);
+    const found = await locateNamed(files, name);
     if (found !== undefined) located.push(found);
-    else faults.push(`${meta}: ${name} is not in the package. Name one of: ${listOf(files.paths.filter(isYamlName))}.`);
+    else
+      faults.push(
+        `${whereIs(name)}: ${name} is not in the package. Name one of: ${listOf(files.paths.filter(isYamlName))}.`,
+      );
   }
   const [first, ...others] = new Set(located);
   if (first === undefined || faults.length > 0) throw new PackageRefusal(faults);
@@ -44,6 +48,8 @@ export function unwrapped(files: PackageFiles): PackageFiles {
     paths: files.paths.filter((path) => path.startsWith(prefix)).map((path) => path.slice(prefix.length)),
     locate: async (path) => (await files.locate(prefix + path))?.slice(prefix.length),
     read: (path, maxBytes) => files.read(prefix + path, maxBytes),
+    stream: (path) => files.stream(prefix + path),
+    size: (path) => files.size(prefix + path),
   };
 }
 
@@ -70,7 +76,7 @@ function rootDescriptor(paths: string[]): string {
 }
 
 /** Keys are in lower case. An indented line that is no key continues the value above it. */
-function parseMeta(text: string): Map<string, string> {
+export function parseMeta(text: string): Map<string, string> {
   const keys = new Map<string, string>();
   let last = '';
   for (const line of text.split('\n')) {

@@ -1,14 +1,15 @@
-import { listOf, messageOf } from '../../schemas/errors.js';
 import { Findings, PackageRefusal } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import type { DescriptorSource } from '../model.js';
 import { importsOf } from '../tosca/imports.js';
-import { parseYaml } from '../tosca/yaml.js';
-import { checkDescriptorCount, type PackageFiles } from './files.js';
+import { mapOf, parseYaml } from '../tosca/yaml.js';
+import { day0References } from '../vnfd.js';
+import { withDay0Files } from './day0-source.js';
+import { checkDescriptorCount, locateFirst, type PackageFiles, readFile } from './files.js';
 import { findLayout, unwrapped } from './layout.js';
 import { decodeText } from './text.js';
 
-/** Takes out of a package the text of its descriptors and of all that they import, and nothing else. */
+/** Takes out of a package the text of its descriptors, all that they import, and their day-0 files. */
 export async function readSource(archive: PackageFiles): Promise<DescriptorSource> {
   const files = unwrapped(archive);
   const warnings = unusedContents(files.paths);
@@ -23,29 +24,21 @@ export async function readSource(archive: PackageFiles): Promise<DescriptorSourc
     checkDescriptorCount(wanted.size);
     const text = await readText(path);
     texts.push({ path, text });
-    for (const { candidates } of importsOf(path, parseYaml(path, text, unreported), unreported)) {
+    const content = mapOf(parseYaml(path, text, unreported));
+    for (const { candidates } of importsOf({ file: path, content, locate: () => path }, unreported)) {
       const found = await locateFirst(files, candidates);
       if (found !== undefined) wanted.add(found);
     }
   }
-  return { ...layout, files: texts, warnings };
-}
-
-async function locateFirst(files: PackageFiles, candidates: string[]): Promise<string | undefined> {
-  for (const candidate of candidates) {
-    const found = await files.locate(candidate);
-    if (found !== undefined) return found;
-  }
-  return undefined;
+  const source = { ...layout, files: texts, warnings };
+  return withDay0Files(source, day0References(source), files);
 }
 
 /** The reader counts all the text that it has given out against one limit. */
 function textReader(files: PackageFiles, warnings: string[]): (path: string) => Promise<string> {
   let left: number = LIMITS.descriptorBytes;
   return async (path) => {
-    const bytes = await files.read(path, left).catch((error: unknown) => {
-      throw new PackageRefusal([`${path}: The file cannot be read (${messageOf(error)}). Build the package again.`]);
-    });
+    const bytes = await readFile(files, path, left);
     const { text, guessed } = decodeText(bytes);
     left -= Math.max(bytes.length, Buffer.byteLength(text));
     if (left < 0) {
@@ -58,11 +51,6 @@ function textReader(files: PackageFiles, warnings: string[]): (path: string) => 
 }
 
 function unusedContents(paths: string[]): string[] {
-  const warnings: string[] = [];
-  if (paths.some((path) => /^(BaseHOT|UserData)\//i.test(path))) {
-    warnings.push('BaseHOT and UserData are not used: the VNF is built from its VNFD alone, without Heat.');
-  }
-  const seals = paths.filter((path) => /\.(mf|cms|cert|sig)$/i.test(path));
-  if (seals.length > 0) warnings.push(`${listOf(seals)}: Digests and signatures are not verified.`);
-  return warnings;
+  if (!paths.some((path) => /^(BaseHOT|UserData)\//i.test(path))) return [];
+  return ['BaseHOT and UserData are not used: the VNF is built from its VNFD alone, without Heat.'];
 }

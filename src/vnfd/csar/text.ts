@@ -9,6 +9,17 @@ export function decodeText(bytes: Buffer): { text: string; guessed: boolean } {
   }
 }
 
+/** As `decodeText`, but gives nothing for a binary file, which decoding would destroy. */
+export function decodeIfText(bytes: Buffer): ReturnType<typeof decodeText> | undefined {
+  const decoded = decodeText(bytes);
+  const { text, guessed } = decoded;
+  // eslint-disable-next-line no-control-regex -- Configuration text may hold ^C, ^Z and escapes, but not these.
+  if (/[\0-\x02\x05\x06\x0e-\x19\x1c-\x1f]/.test(text)) return undefined;
+  const isCertain = !guessed && encodingOf(bytes) === 'utf-8';
+  const isMarked = ['fffe', 'feff'].includes(bytes.toString('hex', 0, 2)) && !text.includes('\uFFFD');
+  return isCertain || isMarked || text.replace(/[\t\n -~]/g, '').length <= text.length / 5 ? decoded : undefined;
+}
+
 /** YAML 1.2, 5.2: without a byte-order mark, the first character is ASCII and its zero byte shows the order. */
 function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';

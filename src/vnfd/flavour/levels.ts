@@ -19,7 +19,7 @@ export function readLevels(
   const scaled = scaledVdus(aspects);
 
   const levels = [...declared].map(([id, level]): Level => {
-    topology.checkName(id);
+    topology.checkName(id, level);
     const scaleLevels = readScaleLevels(level.get('scale_info'), aspects);
     const implied = countsAt(scaleLevels, vdus, aspects, topology);
     const counts = vdus.map((vdu): [string, number] => {

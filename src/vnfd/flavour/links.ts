@@ -3,6 +3,7 @@ import ipaddr from 'ipaddr.js';
 import type { Subnet, VirtualLink } from '../model.js';
 import type { Element } from '../tosca/topology.js';
 import type { Value } from '../tosca/value.js';
+import { isBackwards } from './addresses.js';
 import { sparse } from './sparse.js';
 
 const NETWORK_TYPES = ['flat', 'vlan', 'vxlan', 'gre', 'geneve'];
@@ -79,8 +80,7 @@ function readRange(value: Value): Range | undefined {
 function readPool(pool: Value, range: Range | undefined): { start: string; end: string } {
   const start = readAddress(pool.get('start_ip_address').required(), range);
   const end = readAddress(pool.get('end_ip_address').required(), range);
-  const bytes = (address: string): Buffer => Buffer.from(ipaddr.parse(address).toByteArray());
-  if (start && end && bytes(start).compare(bytes(end)) > 0) pool.fault('ends before it starts. Swap its addresses.');
+  if (start && end && isBackwards(start, end)) pool.fault('ends before it starts. Swap its addresses.');
   return { start: start ?? '', end: end ?? '' };
 }
 

@@ -1,7 +1,8 @@
 import { listOf } from '../../schemas/errors.js';
-import type { Vdu } from '../model.js';
+import type { Flavour, Vdu } from '../model.js';
 import { callOf } from '../tosca/functions.js';
 import type { Element, Topology } from '../tosca/topology.js';
+import type { Unread, Value } from '../tosca/value.js';
 import { mapOf, textOf, type Yaml } from '../tosca/yaml.js';
 
 /** Keys that describe, or that another reader covers, and so change no deployment by going unread. */
@@ -11,7 +12,7 @@ const DESCRIPTIVE = words(`
   vnfm_info flavour_id flavour_description localization_languages default_localization_language
   version checksum checksum_algorithm container_format disk_format min_disk min_ram size operating_system
   supported_virtualisation_environments layer_protocol layer_protocols role associated_layer_protocol address_type
-  ip_address_type ip_address_assignment mac_address_assignment connectivity_type test_access management
+  ip_address_type ip_address_assignment mac_address_assignment connectivity_type test_access vip_function
   external_virtual_link max_bitrate_requirements min_bitrate_requirements bitrate_requirement step_deltas`);
 
 /** Keys that only hold others, which are the ones to name. */
@@ -27,58 +28,95 @@ const NEUTRAL = new Map([
   ['vlan_transparent', 'false'],
   ['rdma_enabled', 'false'],
   ['numa_enabled', 'false'],
-  ['is_autoscale_enabled', 'false'],
-  ['is_autoheal_enabled', 'false'],
-  ['port_security_enabled', 'true'],
+  ['placement_enforcement', 'strict'],
+  ['dedicated_ip_address', 'true'],
   ['per_vnfc_instance', 'true'],
   ['number_of_ip_address', '1'],
 ]);
 
 const CONSEQUENCES = new Map(
   Object.entries({
-    'config_data boot_data': 'the VMs start without day-0 data',
-    'ip_address ip_subnet fixed_ip_address static_ip_address_pool': 'addresses come from the request or from the VIM',
-    resource_id: 'a new volume is made, and the existing one is left alone',
+    kvp_data: 'only content_or_file_data reaches the VM',
     per_vnfc_instance: 'each VM gets a volume of its own',
-    'kpi_data admin_rules monitoring_parameters': 'the VMs are not monitored',
+    monitoring_parameters: 'the VMs are not monitored',
     requested_additional_capabilities: "the VIM flavour is the vim_flavor, the grant's, or the smallest that fits",
     floating_ip_activated: 'no floating address is made',
-    'allowed_address_pairs port_security_enabled binding_profile nw_card_model': "the port has the VIM's defaults",
-    'name_override vm_name_override': 'the VNF manager chooses the name',
-    vdu_storage_requirements: "the volume has the VIM's default type and bus",
+    number_of_ip_address: 'the port has one address, unless the request asks for more',
     size_of_storage: 'only the first local disk is made',
-    dependency: 'the VMs start in no fixed order',
+    dependency: 'only a VDU can wait, and only for another VDU',
+    placement_enforcement: 'a server group is as strict as the settings of the VNF manager say',
   }).flatMap(([keys, consequence]) => [...words(keys)].map((key) => [key, consequence] as const)),
 );
+
+/** What the model carries for monitoring alone. */
+const UNMONITORED: Record<string, (vdu: Vdu) => unknown> = {
+  'kpi_data and admin_rules': (vdu) => vdu.kpis,
+  'recovery_wait_time, max_retries and monitor_on_error': (vdu) =>
+    Boolean(vdu.recoveryWaitSeconds) || vdu.recoveryRetries !== undefined || vdu.monitorOnError,
+};
 
 /**
  * Names all that the descriptor asks for and the model does not carry. It runs last, on whatever the other readers
  * left unread, so a misspelt key is named too, and a warning ends by itself once a reader takes up its key.
  */
-export function warnOfOmissions(topology: Topology, elements: Element[], vdus: Vdu[]): void {
-  const attached = new Set(vdus.flatMap(({ volumes }) => volumes.map(({ id }) => id)));
-  const owners = new Map<string, Set<string>>();
-  for (const element of elements) {
+export function warnOfOmissions(topology: Topology, flavour: Flavour): void {
+  const attached = new Set(flavour.vdus.flatMap(({ volumes }) => volumes.map(({ id }) => id)));
+  const unread = new Map<string, { first: Value; owners: Set<string> }>();
+  const note = ({ key: outer, written, holder }: Unread): void => {
+    for (const key of significantKeys(outer, written)) {
+      const { first, owners } = unread.get(key) ?? { first: holder, owners: new Set<string>() };
+      unread.set(key, { first, owners: owners.add(holder.place.owner) });
+    }
+  };
+  for (const element of new Set([...topology.elements, ...(topology.parent?.all('VNF') ?? [])])) {
     const { id, kind, body } = element;
     if (kind === 'other') body.warn(`is not applied: its type ${element.type} is not supported.`);
     else if (kind === 'Vdu.VirtualBlockStorage' && !attached.has(id)) body.warn('is not created: no VDU requires it.');
-    else if (kind !== undefined && kind !== 'VipCp') {
+    else if (kind !== undefined) {
       warnOfScripts(element, topology);
-      for (const key of unreadKeys(element)) owners.set(key, (owners.get(key) ?? new Set<string>()).add(id));
+      if (kind.startsWith('Vdu.')) warnOfArtifacts(element, topology);
+      unreadOf(element, topology).forEach(note);
     }
   }
-  for (const [key, ids] of owners) {
+  topology.mappings.get('properties').unread().forEach(note);
+  for (const [key, { first, owners }] of unread) {
     const consequence = CONSEQUENCES.get(key) ?? 'it is not supported, or it is misspelt';
-    topology.findings.warn(topology.file, `${key} of ${listOf(ids)} is not applied: ${consequence}.`);
+    topology.findings.warn(first.where, `${key} of ${listOf(owners)} is not applied: ${consequence}.`);
+  }
+  warnOfUnapplied(topology, flavour);
+}
+
+/** What is in the model, and yet changes nothing on the VIM. */
+function warnOfUnapplied(topology: Topology, { vdus, autoheal, autoscale }: Flavour): void {
+  const warn = (subject: string, items: { id: string }[], predicate: string): void => {
+    const node = topology.nodes.get(items[0]?.id ?? '');
+    if (node)
+      topology.findings.warn(node.body.where, `${subject} of ${listOf(items.map(({ id }) => id))} ${predicate}`);
+  };
+  for (const [keys, isSet] of Object.entries(UNMONITORED)) {
+    warn(keys, vdus.filter(isSet), 'are read, but the VMs are not monitored.');
+  }
+  const cards = vdus.flatMap(({ cps }) => cps).filter(({ cardModel = 'virtio' }) => cardModel !== 'virtio');
+  warn('nw_card_model', cards, "cannot be set for one port on OpenStack. Set the image's hw_vif_model to match.");
+  if (autoheal || autoscale) {
+    const switches = topology.vnfProperty('configurable_properties');
+    switches.warn('switch on automatic healing or scaling, but the VMs are not monitored.');
   }
 }
 
-function unreadKeys({ kind, body, properties }: Element): string[] {
+function warnOfArtifacts({ body }: Element, { usedArtifacts }: Topology): void {
+  for (const [, artifact] of body.get('artifacts').entries()) {
+    if (!usedArtifacts.has(artifact)) artifact.warn('is not delivered to the VM. Name it in boot_data or config_data.');
+  }
+}
+
+function unreadOf({ kind, body, properties }: Element, topology: Topology): Unread[] {
   // Brings in the defaults of the type, even for a node none of whose properties is used.
-  properties.entries();
+  const members = properties.entries();
+  if (kind !== 'VNF') return body.unread();
+  for (const [name, member] of members) if (topology.vnfProperty(name) !== member) member.dismiss();
   // The VNF's requirements only declare its external links.
-  const unread = body.unread().filter(([key]) => kind !== 'VNF' || key !== 'requirements');
-  return unread.flatMap(([key, value]) => significantKeys(key, value));
+  return body.unread().filter(({ key }) => key !== 'requirements');
 }
 
 function significantKeys(key: string, value: Yaml): string[] {

@@ -2,8 +2,8 @@ import type { Flavour, FlavourOutline } from '../model.js';
 import { sparse } from './sparse.js';
 
 export function outlineOf(flavour: Flavour, requiredInputs: string[]): FlavourOutline {
-  const { vdus, levels, aspects, linkCps } = flavour;
-  const exposed = vdus.flatMap((vdu) => vdu.cps).flatMap((cp) => cp.externalIds);
+  const { vdus, levels, aspects, linkCps, vips = [] } = flavour;
+  const exposed = [...vdus.flatMap((vdu) => vdu.cps), ...vips].flatMap((cp) => cp.externalIds);
   return sparse({
     flavourId: flavour.id,
     vdus: byId(vdus, ({ min, max }) => ({ min: known(min), max: known(max) })),

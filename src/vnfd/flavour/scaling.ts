@@ -38,7 +38,7 @@ export function readAspects(topology: Topology, vdus: Vdu[]): Aspect[] {
   );
   const deltas = readDeltas(topology, [...declared.keys()]);
   const aspects = [...declared].map(([id, aspect]) => {
-    topology.checkName(id);
+    topology.checkName(id, aspect);
     const maxLevel = aspect.get('max_scale_level').requiredInteger(0, LIMITS.scaleLevel);
     const steps = readSteps(aspect.get('step_deltas'), maxLevel, deltas.get(id) ?? new Map<string, Step>());
     topology.findings.spend(topology.file, steps.length);
@@ -55,7 +55,10 @@ export function readAspects(topology: Topology, vdus: Vdu[]): Aspect[] {
     const count = largest.get(id) ?? 0;
     if (count > max) {
       const cause = `The highest scale levels would give ${count} of ${id}, whose maximum is ${max}`;
-      topology.findings.warn(topology.file, `${cause}, so they cannot be reached.`);
+      topology.findings.warn(
+        topology.nodes.get(id)?.properties.get('vdu_profile').where ?? topology.file,
+        `${cause}, so they cannot be reached.`,
+      );
     }
     return Math.min(count, max);
   });
@@ -85,9 +88,14 @@ export function countsAt(
   return counts;
 }
 
-export function checkTotal(counts: number[], subject: string, { findings, file }: Topology): void {
+export function checkTotal(counts: number[], subject: string, topology: Topology): void {
   const total = counts.reduce((sum, count) => sum + count, 0);
-  if (total > LIMITS.vnfcs) findings.fault(file, `${subject} has ${total} VNFCs. Keep to ${LIMITS.vnfcs} in one VNF.`);
+  if (total > LIMITS.vnfcs) {
+    topology.findings.fault(
+      topology.where('policies'),
+      `${subject} has ${total} VNFCs. Keep to ${LIMITS.vnfcs} in one VNF.`,
+    );
+  }
 }
 
 export function targetVdus(policy: Element, topology: Topology): Element[] {

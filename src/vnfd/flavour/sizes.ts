@@ -1,16 +1,16 @@
+import { sizeInBytes } from '../tosca/scalars.js';
 import type { Value } from '../tosca/value.js';
 
 export const MIB = 2 ** 20;
 export const GIB = 2 ** 30;
 const LARGEST = 2 ** 50;
 
-/** A `scalar-unit.size` in bytes, NaN if it is unknown or unfit. Units match in any letter case (TOSCA 3.3.6.4). */
+/** A `scalar-unit.size` in bytes, NaN if it is unknown or unfit. */
 export function bytesOf(value: Value): number | undefined {
   if (!value.isGiven) return undefined;
   const text = value.text() ?? '';
   if (text === '0') return 0;
-  const [, number, prefix = '', binary] = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(i)?)?b$/i.exec(text) ?? [];
-  const bytes = Number(number) * (binary ? 1024 : 1000) ** ['', 'k', 'm', 'g', 't'].indexOf(prefix.toLowerCase());
+  const bytes = sizeInBytes(text);
   if (bytes <= LARGEST) return bytes;
   if (typeof value.content !== 'object')
     value.reject('a size with its unit, such as "512 MiB" or "10 GB", up to 1024 TiB');

@@ -1,5 +1,5 @@
 import { LIMITS } from '../limits.js';
-import type { Topology } from './topology.js';
+import type { Element, Topology } from './topology.js';
 import { type Content, UNKNOWN, type Value } from './value.js';
 import type { Yaml } from './yaml.js';
 
@@ -12,7 +12,7 @@ const FUNCTIONS = new Map<string, ToscaFunction>([
   ['concat', (call, args) => joined(call, args, '')],
   ['join', join],
   ['get_attribute', unsupported],
-  ['get_artifact', unsupported],
+  ['get_artifact', getArtifact],
   ['get_operation_output', unsupported],
   ['get_nodes_of_type', unsupported],
   ['token', unsupported],
@@ -31,15 +31,15 @@ export function callFunction(call: Value, [name, written]: [string, Yaml], topol
 
 function getInput(call: Value, args: Value[], topology: Topology): Value | undefined {
   const [name, ...path] = textsOf(call, args) ?? [];
-  return name === undefined ? undefined : descend(topology.inputs.read(name, call), path);
+  return name === undefined ? undefined : descend(topology.inputs.read(name, call, topology.types), path);
 }
 
 function getProperty(call: Value, args: Value[], topology: Topology): Value | undefined {
   const [name, first, ...path] = textsOf(call, args) ?? [];
   if (name === undefined) return undefined;
-  const node = topology.nodes.get(name === 'SELF' ? call.place.owner : name);
+  const node = nodeOf(name, call, topology);
   if (node && first !== undefined) {
-    const property = node.properties.get(first);
+    const property = node.kind === 'VNF' ? topology.vnfProperty(first) : node.properties.get(first);
     const result = descend(property.isGiven ? property : node.body.get('capabilities', first, 'properties'), path);
     if (result.isGiven) return result;
   }
@@ -47,28 +47,44 @@ function getProperty(call: Value, args: Value[], topology: Topology): Value | un
   return undefined;
 }
 
+/** Gives the path of the artifact's file. The location to copy it to, which TOSCA lets follow, has no meaning here. */
+function getArtifact(call: Value, args: Value[], topology: Topology): Value | undefined {
+  const [name, id = ''] = textsOf(call, args.slice(0, 2)) ?? [];
+  if (name === undefined) return undefined;
+  const artifact = nodeOf(name, call, topology)?.body.get('artifacts', id);
+  if (artifact?.isGiven) {
+    topology.usedArtifacts.add(artifact);
+    return artifact.content instanceof Map ? artifact.get('file').required() : artifact;
+  }
+  call.fault(`reads the artifact ${id} of ${name}, which has none of that name. Write get_artifact: [NODE, ARTIFACT].`);
+  return undefined;
+}
+
+function nodeOf(name: string, call: Value, topology: Topology): Element | undefined {
+  return topology.nodes.get(name === 'SELF' ? call.place.owner : name);
+}
+
 function join(call: Value, [list, delimiter]: Value[]): Value | undefined {
   if (list?.isUnknown || delimiter?.isUnknown) return undefined;
-  return joined(call, list?.items() ?? [], delimiter ? untrimmed(delimiter) : '');
+  return joined(call, list?.items() ?? [], delimiter?.exactText() ?? '');
 }
 
 function joined(call: Value, parts: Value[], delimiter: string): Value | undefined {
   // Every part is read before giving up, so that all the missing inputs are found at once.
-  const texts = parts.map(untrimmed);
+  const texts = parts.map((part) => part.exactText());
   if (parts.some((part) => part.isUnknown)) return undefined;
   const length = texts.reduce((sum, text) => sum + text.length + delimiter.length, 0);
-  if (length <= LIMITS.computedTextLength) return call.replacedBy(texts.join(delimiter));
+  const input = parts.map((part) => part.input).find((name) => name !== undefined);
+  if (length <= LIMITS.computedTextLength) return call.replacedBy(texts.join(delimiter), input);
   call.fault(`comes to more than ${LIMITS.computedTextLength} characters. Shorten it.`);
   return undefined;
 }
 
 function unsupported(call: Value): undefined {
-  call.fault('uses a function that is not supported here. Use a value, get_input, get_property, concat or join.');
+  call.fault(
+    'uses a function that is not supported here. Use a value, get_input, get_property, get_artifact, concat or join.',
+  );
   return undefined;
-}
-
-function untrimmed(value: Value): string {
-  return typeof value.content === 'string' ? value.content : (value.text() ?? '');
 }
 
 function textsOf(call: Value, args: Value[]): string[] | undefined {

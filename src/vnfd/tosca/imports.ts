@@ -1,8 +1,9 @@
 import { posix } from 'node:path';
-import { leavesPackage } from '../csar/files.js';
+import { isUrl, leavesPackage } from '../csar/files.js';
 import { type Findings, PackageRefusal } from '../findings.js';
 import { LIMITS } from '../limits.js';
-import { itemsOf, textOf, type Yaml, type YamlMap } from './yaml.js';
+import type { Template } from './templates.js';
+import { itemsOf, textOf, type Yaml } from './yaml.js';
 
 /** Never read, even when bundled: the copies that ETSI published for 2.5.1 and 2.6.1 are not valid YAML 1.2. */
 const ETSI_TYPES = /^etsi_nfv_sol001_(?=.*types).*\.ya?ml$/i;
@@ -14,17 +15,20 @@ export interface Import {
   candidates: string[];
   /** The fault to report if it is in none of those places. Absent if the reader can do without the file. */
   ifAbsent?: string;
+  where: () => string;
 }
 
-export function importsOf(file: string, template: YamlMap | undefined, findings: Findings): Import[] {
-  const items = itemsOf(template?.get('imports'));
+export function importsOf({ file, content, locate }: Template, findings: Findings): Import[] {
+  const items = itemsOf(content.get('imports'));
   if (items.length > LIMITS.descriptorFiles) {
     throw new PackageRefusal([`${file}: There are more than ${LIMITS.descriptorFiles} imports. Merge some files.`]);
   }
-  return items.flatMap((item) => {
+  return items.flatMap((item, index) => {
+    const where = (): string => locate(['imports', String(index)]);
     const reference = referenceOf(item);
-    if (reference) return importOf(file, reference.replaceAll('\\', '/')) ?? [];
-    findings.fault(file, 'An entry of imports names no file. Write "- PATH" or "- file: PATH".');
+    const found = reference ? importOf(file, reference.replaceAll('\\', '/')) : undefined;
+    if (found) return { ...found, where };
+    if (!reference) findings.fault(where(), 'An entry of imports names no file. Write "- PATH" or "- file: PATH".');
     return [];
   });
 }
@@ -39,9 +43,8 @@ function referenceOf(item: Yaml | undefined): string | undefined {
   return referenceOf(item.get('file') ?? (item.size === 1 ? [...item.values()][0] : undefined));
 }
 
-function importOf(file: string, reference: string): Import | undefined {
-  const isUrl = /^[a-z][a-z\d+.-]+:\/\//i.test(reference);
-  const path = isUrl ? posix.basename(reference.split(/[?#]/, 1).join('')) : posix.normalize(reference);
+function importOf(file: string, reference: string): Omit<Import, 'where'> | undefined {
+  const path = isUrl(reference) ? posix.basename(reference.split(/[?#]/, 1).join('')) : posix.normalize(reference);
   if (isEtsiTypeFile(path)) return undefined;
 
   const beside = posix.join(posix.dirname(file), path);
@@ -49,7 +52,7 @@ function importOf(file: string, reference: string): Import | undefined {
   if (CISCO_TYPES.test(posix.basename(path))) return { candidates };
 
   let cause = 'is not in the package';
-  if (isUrl) cause = 'is a URL, and URLs are never fetched';
+  if (isUrl(reference)) cause = 'is a URL, and URLs are never fetched';
   else if (candidates.length === 0) cause = 'leads out of the package';
   return { candidates, ifAbsent: `The import ${reference} ${cause}. Put the file in the package, beside this one.` };
 }

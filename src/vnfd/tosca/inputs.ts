@@ -1,41 +1,91 @@
 import { listOf } from '../../schemas/errors.js';
 import type { Findings } from '../findings.js';
+import { likeliest } from '../spelling.js';
 import { callOf } from './functions.js';
-import { UNKNOWN, type Value } from './value.js';
-import { itemsOf, mapOf, textOf, toYaml, type Yaml, type YamlMap } from './yaml.js';
+import { conformed, isRequired } from './input-types.js';
+import type { Template } from './templates.js';
+import type { Types } from './types.js';
+import { type Content, describe, UNKNOWN, type Value } from './value.js';
+import { mapOf, toYaml, type Yaml, type YamlMap } from './yaml.js';
+
+const MOST_STRAYS = 200;
+
+interface Declaration {
+  definition: YamlMap;
+  template: Template;
+}
 
 /** The values for `get_input` in one reading of one flavour. */
 export class Inputs {
   /** Those that were read, are required, and have no value. */
   readonly missing = new Set<string>();
+  private readonly declared = new Map<string, Declaration>();
+  private readonly contents = new Map<string, Content>();
 
+  /** A later template's declaration replaces an earlier one's. */
   constructor(
-    private readonly declared: YamlMap,
+    templates: Template[],
     private readonly given: Record<string, unknown>,
     private readonly findings: Findings,
-  ) {}
+  ) {
+    for (const template of templates) {
+      const inputs = mapOf(mapOf(template.content.get('topology_template')).get('inputs'));
+      findings.spend(template.file, inputs.size);
+      for (const [name, definition] of inputs) this.declared.set(name, { definition: mapOf(definition), template });
+    }
+  }
 
-  read(name: string, call: Value): Value {
-    if (!this.declared.has(name)) {
-      call.fault(
-        `reads the input ${name}, which is not declared. Declare it, or use one of: ${listOf(this.declared.keys())}.`,
-      );
+  isDeclared(name: string): boolean {
+    return this.declared.has(name);
+  }
+
+  read(name: string, call: Value, types: Types): Value {
+    const declaration = this.declared.get(name);
+    if (!declaration) {
+      this.findings.spend(call.place.file, this.declared.size);
+      const meant = likeliest(name, this.declared.keys());
+      const cure = meant ? `Did you mean ${meant}?` : `Declare it, or use one of: ${listOf(this.declared.keys())}.`;
+      call.fault(`reads the input ${name}, which is not declared. ${cure}`);
       return call.replacedBy(UNKNOWN);
     }
-    const declaration = mapOf(this.declared.get(name));
-    // Copied so that they count as work each time they are checked.
-    const constraints = toYaml(declaration.get('constraints'), call.place.file, this.findings);
-    const given = Object.hasOwn(this.given, name) ? toYaml(this.given[name], name, this.findings) : null;
-    const content = isBlank(given) ? defaultOf(declaration) : given;
-    if (content === undefined && textOf(declaration.get('required'))?.toLowerCase() !== 'false') {
+    if (!this.contents.has(name)) this.contents.set(name, this.contentOf(name, declaration, types));
+    return call.replacedBy(this.contents.get(name), name);
+  }
+
+  /** Given names that no input has, but that are close to one which was read and not given. */
+  nearMisses(): { given: string; meant: string }[] {
+    const unset = [...this.contents.keys()].filter((name) => !Object.hasOwn(this.given, name));
+    return Object.keys(this.given)
+      .filter((name) => !this.declared.has(name))
+      .slice(0, MOST_STRAYS)
+      .flatMap((given) => {
+        const meant = likeliest(given, unset);
+        return meant === undefined ? [] : [{ given, meant }];
+      });
+  }
+
+  private contentOf(name: string, { definition, template }: Declaration, types: Types): Content {
+    const { findings } = this;
+    const given = Object.hasOwn(this.given, name) ? toYaml(this.given[name], name, findings) : null;
+    const content = isBlank(given) ? defaultOf(definition) : given;
+    if (content === undefined) {
+      if (!isRequired(definition)) return undefined;
       this.missing.add(name);
-      return call.replacedBy(UNKNOWN, name);
+      return UNKNOWN;
     }
-    const value = call.replacedBy(content, name);
-    const broken = brokenConstraint(textOf(content), constraints);
-    if (broken === undefined) return value;
-    value.reject(`a value that meets the constraint ${broken}`);
-    return call.replacedBy(UNKNOWN, name);
+    // Vendors write an empty default for "none", whatever the type.
+    if (isBlank(content)) return content;
+
+    const where = (): string => template.locate(['topology_template', 'inputs', name]);
+    const faults: string[] = [];
+    const unfit = (path: string[], value: Yaml, expected: string): void => {
+      const label = [name, ...path].join('.');
+      const subject = isBlank(given) ? 'The default of the input' : 'The input';
+      faults.push(`${subject} ${label} is ${describe(value, label)}. Give ${expected}.`);
+    };
+    const value = conformed(content, definition, { types, findings, where, unfit });
+    for (const fault of faults) findings.fault(where(), fault);
+    return faults.length > 0 ? UNKNOWN : value;
   }
 }
 
@@ -47,36 +97,4 @@ function isBlank(value: Yaml): boolean {
 function defaultOf(declaration: YamlMap): Yaml | undefined {
   const value = declaration.get('default') ?? declaration.get('value') ?? undefined;
   return callOf(value) ? undefined : value;
-}
-
-function brokenConstraint(text: string | undefined, constraints: Yaml): string | undefined {
-  if (text === undefined) return undefined;
-  for (const [operator, operand] of itemsOf(constraints).flatMap((item) => [...mapOf(item)])) {
-    const operands = itemsOf(operand).map((item) => textOf(item) ?? '');
-    if (breaks(text, operator, operands)) return `${operator}: ${listOf(operands)}`;
-  }
-  return undefined;
-}
-
-/** Bounds that are not plain numbers give NaN and pass. `pattern` is not run: a package could make it hang. */
-function breaks(text: string, operator: string, operands: string[]): boolean {
-  const number = Number(text);
-  const [first = NaN, second = NaN] = operands.map(Number);
-  switch (operator) {
-    case 'equal':
-    case 'valid_values':
-      return !operands.some((operand) => operand === text || Number(operand) === number);
-    case 'in_range':
-      return number < first || number > second;
-    case 'greater_than':
-      return number <= first;
-    case 'greater_or_equal':
-      return number < first;
-    case 'less_than':
-      return number >= first;
-    case 'less_or_equal':
-      return number > first;
-    default:
-      return false;
-  }
 }

@@ -20,6 +20,8 @@ const KINDS = {
   'tosca.policies.nfv.VduInstantiationLevels': 'VduInstantiationLevels',
   'tosca.policies.nfv.AffinityRule': 'AffinityRule',
   'tosca.policies.nfv.AntiAffinityRule': 'AntiAffinityRule',
+  'tosca.policies.nfv.SecurityGroupRule': 'SecurityGroupRule',
+  'cisco.policies.nfv.SecurityGroupRule': 'SecurityGroupRule',
   'tosca.artifacts.nfv.SwImage': 'SwImage',
 } as const;
 
@@ -39,7 +41,6 @@ const OTHER_POLICIES = [
   'VirtualLinkBitrateInitialDelta',
   'VirtualLinkBitrateScalingAspectDeltas',
   'Abstract.SecurityGroupRule',
-  'SecurityGroupRule',
   'SupportedVnfInterface',
   'VnfIndicator',
   'VnfPackageChange',
@@ -54,7 +55,6 @@ export const STANDARD_TYPES: ReadonlyMap<string, Kind> = new Map<string, Kind>([
     ...OTHER_NODES.map((name) => `tosca.nodes.nfv.${name}`),
     ...OTHER_POLICIES.map((name) => `tosca.policies.nfv.${name}`),
     ...['Root', 'Placement', 'Scaling', 'Update', 'Performance'].map((name) => `tosca.policies.${name}`),
-    'cisco.policies.nfv.SecurityGroupRule',
     'tosca.nodes.Root',
     'tosca.groups.Root',
   ].map((name) => [name, 'other'] as const),

@@ -3,6 +3,8 @@ import { type Findings, PackageRefusal } from '../findings.js';
 import { LIMITS } from '../limits.js';
 import { callFunction, callOf } from './functions.js';
 import type { Inputs } from './inputs.js';
+import type { Locator } from './lines.js';
+import { merged } from './merge.js';
 import type { Kind } from './standard-types.js';
 import type { Template } from './templates.js';
 import { type Shape, Types } from './types.js';
@@ -30,23 +32,63 @@ export class Topology implements Scope {
   readonly mappings: Value;
   /** The VNF's node. A file that has none may still name its type in `substitution_mappings`. */
   readonly vnf: Element | undefined;
+  /** The file with the VNF's node, if this is a flavour in another. */
+  readonly parent: Topology | undefined;
+  /** A flavour with no VDU of its own only amends its parent, as ESC has it, and takes over the parent's elements. */
+  readonly inherits: boolean;
+  /** Those that are an image, or that `get_artifact` has read. */
+  readonly usedArtifacts: Set<Value>;
+  /** The flavour that this is being read as the parent of. */
+  private readonly flavour: Topology | undefined;
   private readonly calling = new Set<Value>();
+  private readonly vnfProperties = new Map<string, Value>();
 
   constructor(
-    template: Template,
+    private readonly template: Template,
     all: Template[],
     readonly inputs: Inputs,
     readonly findings: Findings,
+    family: { parent?: Template; flavour?: Topology } = {},
   ) {
     this.file = template.file;
     this.types = new Types(template, all, findings);
-    const sections = mapOf(template.content.get('topology_template'));
-    const elements = (section: string): Element[] => this.elementsOf(section, sections.get(section));
-    this.nodes = this.byId(elements('node_templates'));
-    this.groups = this.byId(elements('groups'));
-    this.policies = elements('policies');
-    this.mappings = this.value('substitution_mappings', sections.get('substitution_mappings'));
+    this.flavour = family.flavour;
+    this.usedArtifacts = family.flavour?.usedArtifacts ?? new Set();
+    this.parent = family.parent && new Topology(family.parent, all, inputs, findings, { flavour: this });
+    this.nodes = this.byId(this.elementsOf('node_templates'));
+    this.groups = this.byId(this.elementsOf('groups'));
+    this.policies = this.elementsOf('policies');
+    this.mappings = this.section('substitution_mappings');
     this.vnf = this.all('VNF')[0] ?? this.mappedVnf();
+
+    const { parent } = this;
+    this.inherits = parent !== undefined && this.all('Vdu.Compute').length === 0;
+    if (!parent || !this.inherits) return;
+    const ownPolicies = new Set(this.policies.map(({ id }) => id));
+    this.nodes = new Map([...parent.nodes, ...this.nodes]);
+    this.groups = new Map([...parent.groups, ...this.groups]);
+    this.policies = [...parent.policies.filter(({ id }) => !ownPolicies.has(id)), ...this.policies];
+  }
+
+  /** The file and line of a section of the topology. */
+  where(...path: string[]): string {
+    return this.template.locate(['topology_template', ...path]);
+  }
+
+  /** A property of the VNF in this flavour: the parent's node, the flavour's node and its mappings, merged. */
+  vnfProperty(name: string): Value {
+    if (this.flavour) return this.flavour.vnfProperty(name);
+    let property = this.vnfProperties.get(name);
+    if (!property) {
+      const nodes = [this.parent?.vnf, this.vnf].filter((node) => node !== undefined);
+      const layers = [...nodes.map(({ properties }) => properties), this.mappings.get('properties')];
+      const written = layers.filter(({ content }) => content instanceof Map && (content.get(name) ?? null) !== null);
+      property =
+        merged(written.map((layer) => layer.get(name)).filter((value) => !this.mapsToInput(value))) ??
+        (nodes.at(-1)?.properties ?? this.section('node_templates').replacedBy(undefined)).get(name);
+      this.vnfProperties.set(name, property);
+    }
+    return property;
   }
 
   get elements(): Element[] {
@@ -98,42 +140,50 @@ export class Topology implements Scope {
   }
 
   /** Names become keys of plain objects and parts of resource names. */
-  checkName(name: string): void {
+  checkName(name: string, value: Value): void {
     if (name.trim() !== '' && name.length <= LIMITS.nameLength && !(name in Object.prototype)) return;
     const cause = name in Object.prototype ? 'is reserved' : `must have 1 to ${LIMITS.nameLength} characters`;
-    this.findings.fault(this.file, `The name "${name.slice(0, 80)}" ${cause}. Choose another.`);
+    this.findings.fault(value.where, `The name "${name.slice(0, 80)}" ${cause}. Choose another.`);
   }
 
-  private elementsOf(section: string, content: Content): Element[] {
-    const items = this.value(section, content).namedItems();
+  private elementsOf(section: string): Element[] {
+    const items = this.section(section).namedItems();
     if (items.length > LIMITS.elements) {
       throw new PackageRefusal([`${this.file}: ${section} has more than ${LIMITS.elements} entries. Split the VNF.`]);
     }
-    return items.map(([id, { written }]) => this.element(id, written));
+    return items.map(([id, item]) => this.element(id, item));
   }
 
-  private element(id: string, written: Content): Element {
-    this.checkName(id);
+  private element(id: string, item: Value): Element {
+    const { written, place } = item;
+    const locate: Locator = (path) => place.locate([...place.path, ...path]);
+    this.checkName(id, item);
     const type = (written instanceof Map ? textOf(written.get('type'))?.trim() : undefined) ?? '';
     const kind = this.types.kindOf(type);
     if (type === '') {
-      this.findings.fault(this.file, `${id} has no type. Add one, or check the indentation.`);
+      this.findings.fault(item.where, `${id} has no type. Add one, or check the indentation.`);
     } else if (kind === undefined) {
       const missing = this.types.lineage(type).at(-1) ?? type;
       const cause = missing === type ? 'which' : `whose ancestor ${missing}`;
       this.findings.fault(
-        this.file,
+        locate(['type']),
         `${id} has the type ${type}, ${cause} is not defined. Use a SOL001 type, or import the file that defines it.`,
       );
     }
-    const body = this.value(id, written instanceof Map ? written : undefined, this.types.templateShape(type));
+    const body = this.value(id, written instanceof Map ? written : undefined, locate, this.types.templateShape(type));
     return { id, type, kind, body, properties: body.get('properties') };
   }
 
   private mappedVnf(): Element | undefined {
     const type = this.mappings.get('node_type').text();
     if (type === undefined || this.types.kindOf(type) !== 'VNF') return undefined;
-    return this.element(type, new Map([['type', type]]));
+    return this.element(type, this.mappings.replacedBy(new Map([['type', type]])));
+  }
+
+  /** TOSCA's own meaning of `PROPERTY: [INPUT]` in the mappings, which gives the property no value. */
+  private mapsToInput({ written, place }: Value): boolean {
+    if (place.owner !== 'substitution_mappings' || !Array.isArray(written)) return false;
+    return written.length === 1 && this.inputs.isDeclared(textOf(written[0]) ?? '');
   }
 
   private byId(elements: Element[]): Map<string, Element> {
@@ -145,7 +195,12 @@ export class Topology implements Scope {
     return byId;
   }
 
-  private value(owner: string, written: Content, shape?: Shape): Value {
-    return new Value(written, { file: this.file, owner, path: [] }, this, shape);
+  private section(name: string): Value {
+    const written = mapOf(this.template.content.get('topology_template')).get(name);
+    return this.value(name, written, (path) => this.where(name, ...path));
+  }
+
+  private value(owner: string, written: Content, locate: Locator, shape?: Shape): Value {
+    return new Value(written, { file: this.file, owner, path: [], locate }, this, shape);
   }
 }

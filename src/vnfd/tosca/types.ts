@@ -20,7 +20,7 @@ export class Types {
   /** Flavour files reuse a name for different types, so the file's own definitions go on top of all the others. */
   constructor(
     private readonly own: Template,
-    all: Template[],
+    private readonly all: Template[],
     private readonly findings: Findings,
   ) {
     for (const { content } of [...all, own]) {
@@ -46,7 +46,7 @@ export class Types {
     for (let name = type; name !== undefined; name = textOf(this.definitions.get(name)?.get('derived_from'))) {
       if (names.includes(name) || names.length > LIMITS.nesting) {
         const cause = `derives from itself, or through more than ${LIMITS.nesting} types`;
-        this.findings.fault(this.own.file, `The type ${name} ${cause}. Correct its derived_from.`);
+        this.findings.fault(this.whereIs(name), `The type ${name} ${cause}. Correct its derived_from.`);
         break;
       }
       names.push(name);
@@ -57,7 +57,11 @@ export class Types {
 
   /** One section (`properties`, `interfaces`…) of the type and of each ancestor, nearest first. */
   sections(type: string | undefined, section: string): YamlMap[] {
-    return this.lineage(type).map((name) => mapOf(this.definitions.get(name)?.get(section)));
+    return this.definitionsOf(type).map((definition) => mapOf(definition.get(section)));
+  }
+
+  definitionsOf(type: string | undefined): YamlMap[] {
+    return this.lineage(type).map((name) => mapOf(this.definitions.get(name)));
   }
 
   /** The shape of a node template, policy or group of this type. */
@@ -75,6 +79,14 @@ export class Types {
         member: (name) => ({ ...SHAPELESS, default: membersOf(artifacts, name)[0] }),
       },
     });
+  }
+
+  private whereIs(type: string): string {
+    for (const { content, locate } of [this.own, ...this.all]) {
+      const [section] = [...content].find(([key, types]) => key.endsWith('_types') && mapOf(types).has(type)) ?? [];
+      if (section !== undefined) return locate([section, type]);
+    }
+    return this.own.file;
   }
 
   private propertiesShape(sections: YamlMap[]): Shape {

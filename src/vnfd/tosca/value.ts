@@ -1,5 +1,8 @@
 import { listOf } from '../../schemas/errors.js';
+import type { TemplateValue } from '../day0/template-data.js';
 import type { Findings } from '../findings.js';
+import { LIMITS } from '../limits.js';
+import type { Locator } from './lines.js';
 import { type Shape, SHAPELESS } from './types.js';
 import type { Yaml } from './yaml.js';
 
@@ -7,13 +10,24 @@ import type { Yaml } from './yaml.js';
 export const UNKNOWN = Symbol('unknown');
 export type Content = Yaml | undefined | typeof UNKNOWN;
 
+const SECRET = /pass|secret|key|token|credential/i;
+
 export interface Place {
   file: string;
   /** The node, policy or group that the value belongs to. */
   owner: string;
   path: string[];
+  /** Takes a path within the owner. */
+  locate: Locator;
   /** The input that supplied the value. Such a value is data: what looks like a function in it is not called. */
   input?: string;
+}
+
+export interface Unread {
+  key: string;
+  written: Yaml;
+  /** The member, or the list entry that has it. */
+  holder: Value;
 }
 
 export interface Scope {
@@ -29,6 +43,7 @@ export interface Scope {
 export class Value {
   private readonly members = new Map<string, Value>();
   private result?: Value;
+  private isDismissed = false;
 
   constructor(
     readonly written: Content,
@@ -50,6 +65,16 @@ export class Value {
 
   get content(): Exclude<Content, null> {
     return this.resolved.written ?? undefined;
+  }
+
+  /** The input that all or part of the value comes from. */
+  get input(): string | undefined {
+    return this.resolved.place.input;
+  }
+
+  /** Its file and line. */
+  get where(): string {
+    return this.place.locate(this.place.path);
   }
 
   get(...keys: string[]): Value {
@@ -86,6 +111,11 @@ export class Value {
     return undefined;
   }
 
+  /** With its white space. Empty if it is absent. */
+  exactText(): string {
+    return typeof this.content === 'string' ? this.content : (this.text() ?? '');
+  }
+
   requiredText(): string | undefined {
     if (typeof this.content === 'string' && this.text() === undefined) this.fault('is empty. Give it a value.');
     return this.required().text();
@@ -120,19 +150,42 @@ export class Value {
     return choice;
   }
 
+  /** As plain data, with its functions called at any depth. Members without a value are left out. */
+  data(depth = 0): TemplateValue {
+    const { content } = this;
+    this.scope.findings.spendOn(this.place.file, content);
+    if (content === undefined || content === UNKNOWN) return null;
+    if (typeof content !== 'object') return content;
+    if (depth > LIMITS.nesting) {
+      this.fault(`contains itself, or is nested more than ${LIMITS.nesting} deep. Flatten it.`);
+      return null;
+    }
+    if (Array.isArray(content)) return this.items().map((item) => item.data(depth + 1));
+    return recordOf(this.entries(), depth + 1);
+  }
+
   /** Records that the value is not what it must be. */
   reject(expected: string): void {
     const { content } = this;
-    if (content !== UNKNOWN) this.fault(`is ${describe(content)}. Give ${expected}.`);
+    if (content !== UNKNOWN) this.fault(`is ${describe(content, this.input)}. Give ${expected}.`);
   }
 
   /** `predicate` continues a sentence that starts with the name of the value. */
   fault(predicate: string): void {
-    this.scope.findings.fault(this.place.file, `${this.label} ${predicate}`);
+    this.scope.findings.fault(this.where, `${this.label} ${predicate}`);
   }
 
   warn(predicate: string): void {
-    this.scope.findings.warn(this.place.file, `${this.label} ${predicate}`);
+    this.scope.findings.warn(this.where, `${this.label} ${predicate}`);
+  }
+
+  spend(values: number): void {
+    this.scope.findings.spend(this.place.file, values);
+  }
+
+  /** Keeps it out of `unread`: something else has taken its place, or a warning has named it. */
+  dismiss(): void {
+    this.isDismissed = true;
   }
 
   /** Other content in the same place: what a function gives. */
@@ -153,17 +206,20 @@ export class Value {
   }
 
   /** The members, at any depth, that nobody has asked for. Calls no function, and so demands no input. */
-  unread(): [string, Yaml][] {
+  unread(): Unread[] {
     // What get_property gives belongs to another place, and is reported there.
     const { result } = this;
     if (result?.place.path !== this.place.path) return [];
     const members = result.written instanceof Map || !result.isGiven ? result.entries() : [...result.members];
-    return members.flatMap(([key, member]): [string, Yaml][] => {
+    return members.flatMap(([key, member]): Unread[] => {
+      if (member.isDismissed) return [];
       if (member.result) return member.unread();
       const { written } = member;
       if (written === undefined || written === UNKNOWN) return [];
-      if (!Array.isArray(result.written)) return [[key, written]];
-      return written instanceof Map ? [...written] : [];
+      if (!Array.isArray(result.written)) return [{ key, written, holder: member }];
+      return written instanceof Map
+        ? [...written].map(([name, item]) => ({ key: name, written: item, holder: member }))
+        : [];
     });
   }
 
@@ -203,8 +259,16 @@ export class Value {
   }
 }
 
-function describe(content: Yaml | undefined): string {
+export function recordOf(entries: [string, Value][], depth = 0): Record<string, TemplateValue> {
+  return Object.fromEntries(
+    entries.filter(([, value]) => value.isGiven).map(([key, value]) => [key, value.data(depth)]),
+  );
+}
+
+/** For messages, which are logged and stored, and so must not repeat the value of an input that is a secret. */
+export function describe(content: Yaml | undefined, input = ''): string {
   if (content === undefined || content === null) return 'missing';
   if (typeof content === 'object') return Array.isArray(content) ? 'a list' : 'a map';
+  if (SECRET.test(input)) return 'unfit';
   return JSON.stringify(typeof content === 'string' ? content.slice(0, 80) : content);
 }

@@ -1,10 +1,14 @@
-import { readFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
 import { load } from 'js-yaml';
 import { isProblem, type ProblemCode } from '../../../src/schemas/errors.js';
 import type { Vnfd } from '../../../src/vnfd/model.js';
+import { type PackageOptions, readPackage } from '../../../src/vnfd/package.js';
 import { parseVnfd } from '../../../src/vnfd/vnfd.js';
+import { zipFiles } from '../../../src/vnfd/zip.js';
 
 export const EXAMPLE = fileURLToPath(new URL('../../../examples/web-vnf', import.meta.url));
 export const EXAMPLE_TEXT = readFileSync(`${EXAMPLE}/Definitions/web-vnf.yaml`, 'utf8');
@@ -56,4 +60,19 @@ export function layer3(nodes: any): any {
 
 export function compute(node: any): any {
   return node.capabilities.virtual_compute.properties;
+}
+
+export function zipOf(files: Record<string, string | Buffer>): Promise<Buffer> {
+  return zipFiles(Object.entries(files).map(([path, content]) => ({ path, content })));
+}
+
+/** Reads the files as a zip. */
+export async function readFiles(files: Record<string, string | Buffer>, options?: PackageOptions) {
+  const folder = mkdtempSync(join(tmpdir(), 'vnfm-package-'));
+  try {
+    writeFileSync(join(folder, 'package.zip'), await zipOf(files));
+    return await readPackage(join(folder, 'package.zip'), options);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

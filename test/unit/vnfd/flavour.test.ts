@@ -19,8 +19,8 @@ describe('a deployment flavour', () => {
           ...size,
           volumes: [],
           cps: [
-            { id: 'web_mgmt', externalIds: ['web_mgmt'] },
-            { id: 'web_backend', linkId: 'backend', externalIds: [] },
+            { id: 'web_mgmt', externalIds: ['web_mgmt'], nic: 0 },
+            { id: 'web_backend', linkId: 'backend', externalIds: [], nic: 1 },
           ],
         },
         {
@@ -29,7 +29,7 @@ describe('a deployment flavour', () => {
           max: 1,
           ...size,
           volumes: [{ id: 'db_data', sizeGiB: 1, boot: false }],
-          cps: [{ id: 'db_backend', linkId: 'backend', externalIds: [] }],
+          cps: [{ id: 'db_backend', linkId: 'backend', externalIds: [], nic: 0 }],
         },
       ],
       links: [{ id: 'backend', subnets: [{ ipVersion: 4, cidr: '127.50.0.0/24', dhcp: false }] }],
@@ -123,7 +123,7 @@ describe('a deployment flavour', () => {
       });
       const { vdus, linkCps } = vnfd.flavour('default', {});
       expect(vdus[1]!.cps).to.deep.equal([
-        { id: 'db_backend', linkId: 'backend', externalIds: ['sql'], vnicType: 'direct' },
+        { id: 'db_backend', linkId: 'backend', externalIds: ['sql'], vnicType: 'direct', nic: 0 },
       ]);
       expect(linkCps).to.deep.equal([{ id: 'gate', linkId: 'backend' }]);
       expect(vnfd.warnings.join()).to.match(/gate .* no router is made/);
@@ -159,7 +159,77 @@ describe('a deployment flavour', () => {
     });
   });
 
+  describe('virtual addresses and security groups', () => {
+    it("puts a VipCp on its targets' link, with the address that its VnfExtCp asks for", () => {
+      const protocol = [{ address_data: [{ l3_address_data: { fixed_ip_address: ['127.50.0.200'] } }] }];
+      const { vips } = flavourOf(({ nodes }) => {
+        nodes.vip = {
+          type: 'tosca.nodes.nfv.VipCp',
+          requirements: [{ target: 'web_backend' }, { target: 'db_backend' }],
+        };
+        nodes.front = {
+          type: 'tosca.nodes.nfv.VnfExtCp',
+          properties: { protocol },
+          requirements: [{ internal_virtual_link: 'vip' }],
+        };
+      });
+      expect(vips).to.deep.equal([
+        {
+          id: 'vip',
+          targetCpIds: ['web_backend', 'db_backend'],
+          linkId: 'backend',
+          externalIds: ['front'],
+          staticAddresses: [{ ipVersion: 4, candidates: ['127.50.0.200'] }],
+        },
+      ]);
+    });
+
+    it('gives each port one group with all its rules, shared by ports that have the same', () => {
+      const type = 'tosca.policies.nfv.SecurityGroupRule';
+      const { vdus, securityGroups } = flavourOf(({ topology }) =>
+        topology.policies.push(
+          { ssh: { type, targets: ['web', 'db_backend'], properties: { port_range_min: 22, port_range_max: '22' } } },
+          {
+            out: {
+              type,
+              targets: ['db_backend'],
+              properties: { direction: 'egress', ether_type: 'ipv6', protocol: 'any' },
+            },
+          },
+        ),
+      );
+      const ssh = { direction: 'ingress', etherType: 'IPv4', protocol: 'tcp', ports: { min: 22, max: 22 } };
+      expect(securityGroups).to.deep.equal([
+        { id: 'ssh', rules: [ssh] },
+        { id: 'ssh#2', rules: [ssh, { direction: 'egress', etherType: 'IPv6' }] },
+      ]);
+      expect(vdus.flatMap(({ cps }) => cps.map((cp) => cp.securityGroupIds))).to.deep.equal([
+        ['ssh'],
+        ['ssh'],
+        ['ssh#2'],
+      ]);
+    });
+  });
+
   describe('scaling and placement', () => {
+    it('makes a VDU wait for those that it depends on', () => {
+      const { vdus } = flavourOf(
+        ({ nodes }) => (nodes.web.requirements = [{ dependency: { node: 'db' } }, { dependency: 'backend' }]),
+      );
+      expect(vdus.map(({ dependsOn }) => dependsOn)).to.deep.equal([['db'], undefined]);
+    });
+
+    it('says which rule gives way when a VM would need two groups', () => {
+      const vnfd = parseEdited(({ topology, nodes }) => {
+        nodes.web.properties.placement_type = 'anti_affinity';
+        const properties = { scope: 'nfvi_node' };
+        topology.policies.push({
+          near: { type: 'tosca.policies.nfv.AffinityRule', targets: ['db', 'web'], properties },
+        });
+      });
+      expect(vnfd.warnings.join()).to.match(/near is not applied to web: .* that of web-anti-affinity/);
+    });
+
     it('follows non-uniform deltas, and sizes a level without a VDU policy by its steps', () => {
       const { aspects, levels } = flavourOf((draft) => {
         aspect(draft).step_deltas = ['two', 'none', 'one_server'];
@@ -197,25 +267,22 @@ describe('a deployment flavour', () => {
   describe('warns of', () => {
     const fixed = [{ address_data: [{ l3_address_data: { fixed_ip_address: ['192.0.2.4'] } }] }];
     const cases: Record<string, (draft: Draft) => unknown> = {
-      'boot_data of web': ({ nodes }) => (nodes.web.properties.boot_data = 'hello'),
-      'config_data of web': ({ nodes }) =>
-        (nodes.web.properties.vendor_section = { cisco_esc: { config_data: { a: 1 } } }),
-      'resource_id of db_data': ({ nodes }) => (nodes.db_data.properties.resource_id = 'old'),
-      'port_security_enabled of web_mgmt': ({ nodes }) => (nodes.web_mgmt.properties.port_security_enabled = false),
-      'fixed_ip_address of web_mgmt': ({ nodes }) => (nodes.web_mgmt.properties.protocol = fixed),
-      'fixed_ip_address of gate': ({ nodes }) =>
-        (nodes.gate = { type: 'tosca.nodes.nfv.VnfExtCp', properties: { protocol: fixed } }),
-      'static_ip_address_pool of web': ({ nodes }) =>
-        (nodes.web.properties.vdu_profile.static_ip_address_pool = { network: 'n' }),
+      'kvp_data of web': ({ nodes }) => (nodes.web.properties.boot_data = { kvp_data: { data: { a: 1 } } }),
+      'has addresses for 1 of up to 4 ports': ({ nodes }) => (nodes.web_mgmt.properties.protocol = fixed),
+      'only the first gets the existing volume': ({ nodes }) => {
+        nodes.db_data.properties.resource_id = 'old';
+        nodes.db.properties.vdu_profile.max_number_of_instances = 2;
+      },
+      hw_vif_model: ({ nodes }) => (nodes.web_mgmt.properties.nw_card_model = 'e1000'),
+      'so this one is number 1': ({ nodes }) => (nodes.web_backend.properties.order = 0),
+      'artifacts.notes of web is not delivered': ({ nodes }) => (nodes.web.artifacts = { notes: 'notes.txt' }),
       'gatway_ip of backend': ({ nodes }) => (layer3(nodes).gatway_ip = '127.50.0.1'),
-      'dependency of db': ({ nodes }) => nodes.db.requirements.push({ dependency: 'web' }),
       'only the first local disk': ({ nodes }) =>
         compute(nodes.web).virtual_local_storage.push({ size_of_storage: '9 GB' }),
       'scripts for heal': ({ nodes }) =>
         (nodes.vnf.interfaces = { Vnflcm: { scale: [], heal: { implementation: 'h.sh' } } }),
-      SecurityGroupRule: ({ topology }) =>
+      'ssh is not applied: it has no targets': ({ topology }) =>
         topology.policies.push({ ssh: { type: 'tosca.policies.nfv.SecurityGroupRule' } }),
-      'vip is a VipCp': ({ nodes }) => (nodes.vip = { type: 'tosca.nodes.nfv.VipCp' }),
       'db_data is not created': ({ nodes }) => delete nodes.db.requirements,
       'web_mgmt is on no virtual link': ({ topology }) => delete topology.substitution_mappings,
       'web has no image': ({ nodes }) => delete nodes.web.properties.sw_image_data,
@@ -237,6 +304,20 @@ describe('a deployment flavour', () => {
       'names backup, which is not a VnfVirtualLink': ({ nodes }) =>
         (nodes.db_backend.requirements[1].virtual_link = 'backup'),
       'db_backend is bound to no VDU': ({ nodes }) => nodes.db_backend.requirements.shift(),
+      'vip has no target': ({ nodes }) => (nodes.vip = { type: 'tosca.nodes.nfv.VipCp' }),
+      'wait for itself (web -> db -> web)': ({ nodes }) => {
+        nodes.db.requirements.push({ dependency: 'web' });
+        nodes.web.requirements = [{ dependency: 'db' }];
+      },
+      'Give IP addresses, such as': ({ nodes }) => (nodes.db_backend.properties.ip_address = '127.1'),
+      'Give ZONE:HOST': ({ nodes }) =>
+        Object.assign(nodes.db.properties, { placement_type: 'zone_host', placement_target: 'east' }),
+      'ends before it starts': ({ nodes }) =>
+        (nodes.db.properties.vdu_profile.static_ip_address_pool = {
+          ip_address_range: { start: '127.0.0.9', end: '127.0.0.2' },
+        }),
+      'metric_cond of db is missing': ({ nodes }) =>
+        (nodes.db.properties.kpi_data = { LOAD: { metric_value: 1, metric_collector: { type: 'CPU' } } }),
       'web has no size': ({ nodes }) => delete nodes.web.capabilities,
       'minimum of 5, above its maximum': ({ nodes }) => (nodes.web.properties.vdu_profile.min_number_of_instances = 5),
       'asks for 9 of web': ({ policy }) => (policy('web_levels').properties.levels.large.number_of_instances = 9),

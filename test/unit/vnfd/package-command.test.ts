@@ -34,6 +34,12 @@ describe('vnfm package check', () => {
     });
   });
 
+  it('demands a signature if asked to', async () => {
+    const { err, exitCode } = await check(EXAMPLE, '--require-signature');
+    expect(exitCode).to.equal(1);
+    expect(err).to.include('is not signed');
+  });
+
   it('exits 1 on a refusal, which is JSON too if asked', async () => {
     const text = await check(`${EXAMPLE}/gone`);
     const json = await check(`${EXAMPLE}/gone`, '--json');

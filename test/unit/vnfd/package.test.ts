@@ -4,14 +4,12 @@ import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { readPackage } from '../../../src/vnfd/package.js';
 import { parseVnfd } from '../../../src/vnfd/vnfd.js';
-import { zipFiles, zipFolder } from '../../../src/vnfd/zip.js';
+import { zipFolder } from '../../../src/vnfd/zip.js';
 import { toscaMeta } from '../../support/packages.js';
-import { EXAMPLE, EXAMPLE_TEXT, parseFiles, refusal } from './descriptors.js';
+import { EXAMPLE, EXAMPLE_TEXT, parseFiles, refusal, zipOf as zip } from './descriptors.js';
 
 const META = 'TOSCA-Metadata/TOSCA.meta';
 const importing = (path: string): string => EXAMPLE_TEXT.replace('etsi_nfv_sol001_vnfd_types.yaml', path);
-const zip = (files: Record<string, string | Buffer>): Promise<Buffer> =>
-  zipFiles(Object.entries(files).map(([path, content]) => ({ path, content })));
 /** yazl will not write a bad name, so a good one of the same length is overwritten. */
 const renamed = (archive: Buffer, from: string, to: string): Buffer =>
   Buffer.from(archive.toString('latin1').replaceAll(from, to), 'latin1');
@@ -41,10 +39,15 @@ describe('readPackage', () => {
   it('keeps only the descriptor, which reads the same later, and unpacks no image', async () => {
     const image = Buffer.alloc(9 * 2 ** 20);
     const { source, vnfd } = await read(
-      zip({ 'v.yaml': importing('t.yml'), 'v.mf': '', 't.yml': 'node_types:', 'disk.img': image }),
+      zip({
+        'v.yaml': importing('t.yml'),
+        'v.mf': 'Source: gone\nHash: none',
+        't.yml': 'node_types:',
+        'disk.img': image,
+      }),
     );
     expect(source.files.map(({ path }) => path)).to.deep.equal(['v.yaml', 't.yml']);
-    expect(vnfd.warnings).to.deep.equal(['v.mf: Digests and signatures are not verified.']);
+    expect(vnfd.warnings.join()).to.include('v.mf, line 1: These listed files are not in the package: gone.');
     expect(parseVnfd(JSON.parse(JSON.stringify(source))).warnings).to.deep.equal(vnfd.warnings);
   });
 

@@ -21,14 +21,19 @@ describe('parseVnfd', () => {
     expect(parseFiles({ 'a.yaml': text }).flavour('default', {}).vdus[0]!.image).to.equal('cirros');
   });
 
-  it('reports all faults at once, each with its file', async () => {
-    const message = await refusal(() =>
-      parseEdited(({ nodes }) => {
-        delete nodes.vnf.properties.provider;
-        compute(nodes.db).virtual_cpu.num_virtual_cpu = 'many';
-      }),
-    );
-    expect(message).to.match(/vnfd.yaml: provider of vnf is missing.*\n- vnfd.yaml: .*num_virtual_cpu of db is "many"/);
+  it('reports all faults at once, each with its file and line, which for an alias is that of its anchor', async () => {
+    const slips = {
+      'num_virtual_cpu: 1': 'num_virtual_cpu: many',
+      'order: 1': 'order: last',
+      'default_level: small': 'default_level: tiny',
+      'type: tosca.nodes.nfv.VnfVirtualLink': 'type: Net',
+    };
+    const text = Object.entries(slips).reduce((all, [good, bad]) => all.replace(good, bad), EXAMPLE_TEXT);
+    const message = await refusal(() => parseFiles({ 'a.yaml': text }));
+    for (const bad of Object.values(slips)) {
+      const line = text.split('\n').findIndex((row) => row.includes(bad)) + 1;
+      expect(message).to.match(new RegExp(`a.yaml, line ${line}: .*${bad.split(' ')[1]}`));
+    }
   });
 
   it('takes defaults from derived node, capability and data types', () => {
@@ -110,7 +115,7 @@ describe('parseVnfd', () => {
       const message = await refusal(() =>
         parseFiles({ 'top.yaml': top, 'a.yaml': first, 'b.yaml': first }, ['b.yaml']),
       );
-      expect(message).to.include('b.yaml: a.yaml has the same flavour_id');
+      expect(message).to.include('b.yaml, line 1: a.yaml has the same flavour_id');
     });
 
     it('are listed when a request names another', async () => {
@@ -122,8 +127,8 @@ describe('parseVnfd', () => {
   describe('inputs', () => {
     const vnfd = parseEdited(({ topology, nodes }) => {
       const MOST = { constraints: [{ in_range: [4, 8] }] };
-      Object.assign(topology.inputs, { OS: {}, NET: {}, MOST, UNUSED: {}, DAY0: {}, GATE: { required: false } });
-      nodes.web.properties.boot_data = { get_input: 'DAY0' };
+      Object.assign(topology.inputs, { OS: {}, NET: {}, MOST, UNUSED: {}, NOTE: {}, GATE: { required: false } });
+      nodes.web.properties.description = { get_input: 'NOTE' };
       nodes.web.properties.vdu_profile.max_number_of_instances = { get_input: 'MOST' };
       nodes.web.properties.sw_image_data.name = {
         concat: [{ get_input: 'OS' }, '-', { get_property: ['SELF', 'name'] }],
@@ -154,7 +159,7 @@ describe('parseVnfd', () => {
     for (const [name, value] of Object.entries({ DB_SIZE: 2, MOST: 9, GATE: { get_input: 'OS' }, OS: ['a'] })) {
       it(`blame the request for ${name} = ${JSON.stringify(value)}`, async () => {
         const message = await refusal(() => vnfd.flavour('default', { ...inputs, [name]: value }), 'InvalidRequest');
-        expect(message).to.include('additionalParams').and.include(`from the input ${name}`);
+        expect(message).to.include('additionalParams').and.include(`input ${name}`);
       });
     }
   });
