@@ -26,7 +26,7 @@ describe('vnfm package plan', () => {
   it('says what it cannot count when a flavour on the VIM sets the size', async () => {
     const text = ROUTER.replace('tosca.nodes.nfv.Vdu.Compute', 'cisco.nodes.nfv.Vdu.Compute').replace(
       'vdu_profile:',
-      'vendor_section: { cisco_esc: { vim_flavor: big } }\n        vdu_profile:',
+      'configurable_properties: { additional_vnfc_configurable_properties: { vim_flavor: big } }\n        vdu_profile:',
     );
     const out = await plan(folderOf({ 'router.yaml': text }), ...inputs);
     expect(out).to.match(/^forwarder +2 +router=1 +big$/m);
