@@ -1,5 +1,5 @@
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
-import type { Subnet, VirtualLink } from '../../vnfd/model.js';
+import type { SecurityRule, Subnet, VirtualLink } from '../../vnfd/model.js';
 import type { Http } from '../http/http.js';
 
 /**
@@ -13,8 +13,11 @@ export interface VimDriver {
   ports: Collection<PortSpec, FoundPort>;
   volumes: Collection<VolumeSpec, FoundVolume>;
   groups: Collection<GroupSpec, Found>;
+  securityGroups: Collection<SecurityGroupSpec, Found>;
   servers: Collection<ServerSpec, FoundServer> & ServerActions;
   lookUp: LookUp;
+  /** Throws `InvalidRequest`, naming the limit, if the VIM could not deliver this to a server. */
+  checkDay0(day0: Day0, signal: AbortSignal): Promise<void>;
 }
 
 /** How a kind of VIM is recognised and reached. */
@@ -70,11 +73,15 @@ export interface ServerActions {
 
 /** A `ref` is an id or a unique name. Each throws `VimResourceMissing` if there is no such thing, or several. */
 export interface LookUp {
-  image(ref: string, signal: AbortSignal): Promise<{ id: string; minDiskGiB: number; minMemoryMiB: number }>;
+  image(ref: string, signal: AbortSignal): Promise<FoundImage>;
   /** The named flavour, or the smallest that fits. */
   flavour(wish: string | Size, signal: AbortSignal): Promise<string>;
   network(ref: string, signal: AbortSignal): Promise<FoundNetwork>;
   port(ref: string, signal: AbortSignal): Promise<FoundPort>;
+  volume(ref: string, signal: AbortSignal): Promise<FoundVolume>;
+  /** These two give the id. */
+  volumeType(ref: string, signal: AbortSignal): Promise<string>;
+  securityGroup(ref: string, signal: AbortSignal): Promise<string>;
   /** The zones that can take a server now. */
   zones(signal: AbortSignal): Promise<string[]>;
 }
@@ -97,12 +104,26 @@ export interface PortSpec {
   /** One entry for each address. With none, the VIM chooses. A taken address or MAC throws `VimAddressInUse`. */
   addresses: { subnetId?: string; address?: string }[];
   vnicType?: string;
+  /** Further addresses or CIDRs that it may send from. */
+  allowedAddresses?: string[];
+  /** Absent: as the network has it. */
+  portSecurity?: boolean;
+  /** Absent: the VIM's default group. */
+  securityGroupIds?: string[];
+  bindingProfile?: object;
+}
+
+/** `complete` adds the rules. Those of a new group, which allow all egress, stay unless a rule is `egress`. */
+export interface SecurityGroupSpec {
+  name: string;
+  rules: SecurityRule[];
 }
 
 export interface VolumeSpec {
   name: string;
   sizeGiB: number;
   imageId?: string;
+  volumeTypeId?: string;
   /** The zone of its server. Ignored where storage has no zone of that name. */
   zone?: string;
 }
@@ -121,8 +142,31 @@ export interface ServerSpec {
   boot: { imageId: string } | { volumeId: string };
   portIds: string[];
   dataVolumeIds: string[];
+  /** The bus of a volume, by its id. */
+  buses?: Record<string, string>;
   groupId?: string;
   zone?: string;
+  host?: string;
+  /** Shown with the server, beside its marker. */
+  metadata?: Record<string, string>;
+  /** `complete` waits at least this long, whatever `buildTimeoutSeconds` says. */
+  bootupSeconds?: number;
+  /** Read by `create` alone. It may hold secrets, so no message may quote it. */
+  day0?: Day0;
+}
+
+export interface Day0 {
+  userData?: Buffer;
+  /** For the config drive. */
+  files: { path: string; content: Buffer }[];
+}
+
+export interface FoundImage {
+  id: string;
+  minDiskGiB: number;
+  minMemoryMiB: number;
+  /** The model of network card that its servers get, if it names one. */
+  cardModel?: string;
 }
 
 export interface Found {
@@ -137,7 +181,8 @@ export interface Found {
 
 export interface FoundNetwork {
   id: string;
-  subnets: { id: string; name: string; ipVersion: 4 | 6; cidr: string }[];
+  name: string;
+  subnets: { id: string; name: string; ipVersion: 4 | 6; cidr: string; gateway?: string }[];
 }
 
 export interface FoundPort extends Found {
