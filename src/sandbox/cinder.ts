@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { exceededLimit, schedule, type Cloud, type Volume, type VolumeWork } from './cloud.js';
+import { imagesFor } from './glance.js';
 import { linkedPage } from './paging.js';
-import { IMAGES } from './seeds.js';
+import { DEFAULT_VOLUME_TYPE, VOLUME_TYPES } from './seeds.js';
 import { mayManage, namedFault, ok, ownedBy, Refusal, timestamp } from './service.js';
 import type { Call, Reply, Service } from './service.js';
 
@@ -13,6 +14,7 @@ export const cinder: Service = {
   routes: {
     'GET /v3/:project/os-availability-zone': () =>
       ok({ availabilityZoneInfo: [{ zoneName: ZONE, zoneState: { available: true } }] }),
+    'GET /v3/:project/types': (call) => ok(linkedPage(call, 'volume_types', VOLUME_TYPES, (type) => type)),
     'GET /v3/:project/volumes': (call) => listVolumes(call, ({ id, name }) => ({ id, name })),
     'GET /v3/:project/volumes/detail': (call) => listVolumes(call, view),
     'GET /v3/:project/volumes/:id': (call) => ok({ volume: view(volumeOf(call, call.id)) }),
@@ -28,6 +30,10 @@ export function volumeOf({ cloud, project }: Call, id: string): Volume {
   return volume;
 }
 
+export function isMultiattach({ volume_type }: Pick<Volume, 'volume_type'>): boolean {
+  return volume_type === 'multiattach';
+}
+
 export function finishVolumeWork({ volumes }: Cloud, { kind, volumeId, failure }: VolumeWork): void {
   if (kind === 'create-volume') volumes.update(volumeId, { status: failure ? 'error' : 'available' });
   else if (failure) volumes.update(volumeId, { status: 'error_deleting' });
@@ -41,6 +47,7 @@ const NewVolume = z.object({
     size: z.int().positive(),
     metadata: Metadata.default({}),
     imageRef: z.string().optional(),
+    volume_type: z.string().default(DEFAULT_VOLUME_TYPE),
     availability_zone: z.string().default(ZONE),
   }),
 });
@@ -49,9 +56,11 @@ function createVolume(call: Call): Reply {
   const { cloud, project } = call;
   const { imageRef, availability_zone: zone, ...wish } = NewVolume.parse(call.body).volume;
   if (zone !== ZONE) throw new Refusal(400, `Availability zone '${zone}' is invalid.`);
-  if (imageRef !== undefined && !IMAGES.some(({ id, name }) => imageRef === id || imageRef === name)) {
+  if (imageRef !== undefined && !imagesFor(call).some(({ id, name }) => imageRef === id || imageRef === name)) {
     throw new Refusal(400, 'Invalid image identifier or unable to access requested image.');
   }
+  const type = VOLUME_TYPES.find(({ id, name }) => wish.volume_type === id || wish.volume_type === name);
+  if (!type) throw new Refusal(404, `Volume type ${wish.volume_type} could not be found.`);
   checkQuota(call, wish.size);
   const volume = cloud.volumes.put({
     ...wish,
@@ -59,6 +68,7 @@ function createVolume(call: Call): Reply {
     project_id: project.id,
     created_at: timestamp(),
     status: 'creating',
+    volume_type: type.name,
     bootable: imageRef !== undefined,
   });
   const failure = cloud.faults.failureOf('volume-error', 'create', volume.name);
@@ -125,8 +135,8 @@ function view({ project_id, serverId, ...volume }: Volume): unknown {
     created_at: volume.created_at.replace('Z', '.000000'),
     bootable: String(volume.bootable),
     availability_zone: ZONE,
-    volume_type: '__DEFAULT__',
-    multiattach: false,
+    volume_type: volume.volume_type ?? DEFAULT_VOLUME_TYPE,
+    multiattach: isMultiattach(volume),
     attachments: attached ? [{ id: volume.id, volume_id: volume.id, server_id: serverId }] : [],
     'os-vol-tenant-attr:tenant_id': project_id,
   };

@@ -16,6 +16,10 @@ export interface Cloud {
   ports: Table<Port>;
   /** The addresses in use, as `SUBNET IP` and `NETWORK MAC`. */
   leases: Table<Row>;
+  securityGroups: Table<SecurityGroup>;
+  securityRules: Table<SecurityRule>;
+  images: Table<Image>;
+  flavors: Table<Flavor>;
   volumes: Table<Volume>;
   groups: Table<Group>;
   servers: Table<Server>;
@@ -33,6 +37,7 @@ export function openCloud(stateDir: string | undefined, buildMs: number): Cloud 
       novaMicroversion: 93,
       cinder: true,
       deferDeletion: false,
+      unaddressedPorts: false,
       password: PASSWORD,
     },
     faults: new Faults(),
@@ -42,6 +47,10 @@ export function openCloud(stateDir: string | undefined, buildMs: number): Cloud 
     subnets: store.table('subnets'),
     ports: store.table('ports'),
     leases: store.table('leases'),
+    securityGroups: store.table('securityGroups'),
+    securityRules: store.table('securityRules'),
+    images: store.table('images'),
+    flavors: store.table('flavors'),
     volumes: store.table('volumes'),
     groups: store.table('groups'),
     servers: store.table('servers'),
@@ -65,6 +74,8 @@ export const Settings = z.strictObject({
   cinder: z.boolean(),
   /** Whether a deleted server stays, as SOFT_DELETED, until it is deleted by force. */
   deferDeletion: z.boolean(),
+  /** Whether ports show `ip_allocation`, as with Neutron's segments plug-in, so that Nova boots on one without addresses. */
+  unaddressedPorts: z.boolean(),
   /** Every user's. Tokens outlive a change. */
   password: z.string().min(1),
 });
@@ -76,6 +87,12 @@ const QuotaName = z.enum([
   'ram',
   'server_groups',
   'server_group_members',
+  'metadata_items',
+  'injected_files',
+  'injected_file_content_bytes',
+  'injected_file_path_bytes',
+  'security_group',
+  'security_group_rule',
   'network',
   'subnet',
   'port',
@@ -88,9 +105,21 @@ export type QuotaName = z.infer<typeof QuotaName>;
 export const Quota = z.partialRecord(QuotaName, z.int().min(-1));
 export type Quota = z.infer<typeof Quota>;
 
+/** OpenStack's own, for a project that has no limit of that name. */
+const DEFAULT_QUOTA: Required<Quota> = {
+  ...{ instances: 10, cores: 20, ram: 51_200, server_groups: 10, server_group_members: 10, metadata_items: 128 },
+  ...{ injected_files: 5, injected_file_content_bytes: 10_240, injected_file_path_bytes: 255 },
+  ...{ network: 100, subnet: 100, port: 500, security_group: 10, security_group_rule: 100 },
+  ...{ volumes: 10, gigabytes: 1000 },
+};
+
+export function limitOf(project: Project, name: QuotaName): number {
+  return project.quota[name] ?? DEFAULT_QUOTA[name];
+}
+
 /** The limit, if `total` is beyond it. */
 export function exceededLimit(project: Project, name: QuotaName, total: number): number | undefined {
-  const limit = project.quota[name] ?? -1;
+  const limit = limitOf(project, name);
   return limit >= 0 && total > limit ? limit : undefined;
 }
 
@@ -117,6 +146,8 @@ export interface Network extends Owned {
   description: string;
   mtu: number;
   shared: boolean;
+  /** Absent: true. */
+  port_security_enabled?: boolean;
   'router:external': boolean;
   'provider:network_type': string;
   'provider:physical_network': string | null;
@@ -144,6 +175,46 @@ export interface Port extends Owned {
   device_id: string;
   device_owner: string;
   'binding:vnic_type': string;
+  'binding:profile'?: Record<string, unknown>;
+  /** `none` if it asked to have no addresses. */
+  ip_allocation?: 'immediate' | 'none';
+  port_security_enabled?: boolean;
+  security_groups?: string[];
+  allowed_address_pairs?: { ip_address: string; mac_address: string }[];
+}
+
+export interface SecurityGroup extends Owned {
+  description: string;
+}
+
+export interface SecurityRule extends Owned {
+  description: string;
+  security_group_id: string;
+  direction: 'ingress' | 'egress';
+  ethertype: 'IPv4' | 'IPv6';
+  protocol: string | null;
+  port_range_min: number | null;
+  port_range_max: number | null;
+  remote_ip_prefix: string | null;
+  remote_group_id: string | null;
+}
+
+export interface Image extends Row {
+  name: string;
+  owner: string;
+  status: 'queued' | 'active';
+  visibility: string;
+  size: number | null;
+  min_disk: number;
+  min_ram: number;
+  [property: string]: unknown;
+}
+
+export interface Flavor extends Row {
+  name: string;
+  vcpus: number;
+  ram: number;
+  disk: number;
 }
 
 export interface Volume extends Owned {
@@ -151,6 +222,8 @@ export interface Volume extends Owned {
   size: number;
   metadata: Record<string, string>;
   bootable: boolean;
+  /** The type's name. Absent: the default type. */
+  volume_type?: string;
   /** Set from the moment that it is reserved. */
   serverId?: string;
 }
@@ -165,16 +238,23 @@ export interface Server extends Owned {
   metadata: Record<string, string>;
   tags: string[];
   flavorId: string;
+  /** A copy, which outlives the flavour. */
+  flavor?: Flavor;
   imageId?: string;
   groupId?: string;
   /** The zone that was asked for. */
   wantedZone?: string;
+  wantedHost?: string;
   /** Where it was placed. A zone has one host. */
   zone?: string;
   portIds: string[];
   volumeIds: string[];
   /** Those of its ports and volumes that are deleted with it. */
   dependentIds: string[];
+  /** The contents are in base64. */
+  day0?: { userData?: string; configDrive: boolean; files: { path: string; contents: string }[] };
+  /** The `disk_bus` of a volume, by its id. */
+  buses?: Record<string, string>;
   fault?: string;
 }
 

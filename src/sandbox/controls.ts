@@ -1,4 +1,4 @@
-import { Quota, Settings, type Cloud } from './cloud.js';
+import { Quota, Settings, type Cloud, type Server } from './cloud.js';
 import { keystoneError, ok, Refusal, type OpenCall, type Reply, type Service } from './service.js';
 
 /** The switches, over HTTP. They need no token, and no fault touches them. */
@@ -12,6 +12,7 @@ export function controls(calls: unknown[]): Service {
       'PATCH /settings': command(({ cloud, body }) => Object.assign(cloud.settings, Settings.partial().parse(body))),
       'PATCH /quotas/:id': command(({ cloud, id, body }) => setQuota(cloud, id, Quota.parse(body))),
       'DELETE /tokens': command(({ cloud }) => expireTokens(cloud)),
+      'GET /servers/:id': ({ cloud, id }) => ok(givenTo(cloud, id)),
       'GET /calls': () => ok(calls),
       'DELETE /calls': command(() => calls.splice(0)),
     },
@@ -24,6 +25,16 @@ export function setQuota(cloud: Cloud, projectName: string, limits: Quota): void
   const project = cloud.projects.all().find(({ name }) => name === projectName);
   if (!project) throw new Refusal(404, `There is no project ${projectName}. Name vnfm, other or admin.`);
   cloud.projects.update(project.id, { quota: { ...project.quota, ...limits } });
+}
+
+/** What a server was created with, and OpenStack's API does not give back. */
+export function givenTo(
+  cloud: Cloud,
+  serverId: string,
+): NonNullable<Server['day0']> & { buses: Record<string, string> } {
+  const server = cloud.servers.get(serverId);
+  if (!server) throw new Refusal(404, `There is no server ${serverId}. Give the id of one that exists.`);
+  return { configDrive: false, files: [], ...server.day0, buses: server.buses ?? {} };
 }
 
 export function expireTokens(cloud: Cloud): void {

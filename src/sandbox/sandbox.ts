@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { openCloud, Quota, Settings, type Cloud } from './cloud.js';
-import { expireTokens, setQuota } from './controls.js';
+import { expireTokens, givenTo, setQuota } from './controls.js';
 import type { Fault } from './faults.js';
 import { Gateway, type Hook, type LoggedCall } from './gateway.js';
 import { PASSWORD, REGION, seed } from './seeds.js';
@@ -28,6 +28,8 @@ export interface Sandbox {
     interfaceInfo: Record<string, unknown>;
     accessInfo: Record<string, unknown>;
   };
+  /** The same for the user `admin`, in its own project. */
+  adminConnection: Sandbox['connection'];
   /** The latest calls, oldest first. Set its length to 0 to start afresh. */
   calls: LoggedCall[];
   addFault(fault: Fault): void;
@@ -38,7 +40,18 @@ export interface Sandbox {
   /** The default project is `vnfm`. */
   setQuota(limits: Quota, project?: string): void;
   expireTokens(): void;
+  /** Throws if there is no such server. */
+  givenTo(serverId: string): Given;
   close(): Promise<void>;
+}
+
+/** What a server was created with, and OpenStack's API does not give back. */
+export interface Given {
+  userData?: Buffer;
+  configDrive: boolean;
+  files: { path: string; content: Buffer }[];
+  /** The `disk_bus` of a volume, by its id. */
+  buses: Record<string, string>;
 }
 
 /** Starts a simulated OpenStack. See docs/sandbox.md. */
@@ -63,19 +76,8 @@ export async function startSandbox({ port: wish = 0, stateDir, buildMs = 50 }: S
   return {
     url,
     port,
-    connection: {
-      id: 'sandbox',
-      vimType: 'OPENSTACK_V3',
-      interfaceInfo: { endpoint: `${url}/identity/v3` },
-      accessInfo: {
-        username: 'vnfm',
-        password: PASSWORD,
-        project: 'vnfm',
-        projectDomain: 'Default',
-        userDomain: 'Default',
-        region: REGION,
-      },
-    },
+    connection: connectionOf(url, 'vnfm'),
+    adminConnection: connectionOf(url, 'admin'),
     calls: gateway.calls,
     addFault: (fault) => cloud.faults.add(fault),
     clearFaults: () => cloud.faults.clear(),
@@ -83,12 +85,36 @@ export async function startSandbox({ port: wish = 0, stateDir, buildMs = 50 }: S
     configure: (settings) => void Object.assign(cloud.settings, Settings.partial().parse(settings)),
     setQuota: (limits, project = 'vnfm') => cloud.store.transact(() => setQuota(cloud, project, Quota.parse(limits))),
     expireTokens: () => cloud.store.transact(() => expireTokens(cloud)),
+    givenTo(serverId) {
+      const { userData, files, ...rest } = givenTo(cloud, serverId);
+      return {
+        ...rest,
+        ...(userData !== undefined && { userData: Buffer.from(userData, 'base64') }),
+        files: files.map(({ path, contents }) => ({ path, content: Buffer.from(contents, 'base64') })),
+      };
+    },
     async close() {
       gateway.close();
       const closed = new Promise((resolve) => server.close(resolve));
       server.closeAllConnections();
       await closed;
       cloud.store.close();
+    },
+  };
+}
+
+function connectionOf(url: string, user: string): Sandbox['connection'] {
+  return {
+    id: 'sandbox',
+    vimType: 'OPENSTACK_V3',
+    interfaceInfo: { endpoint: `${url}/identity/v3` },
+    accessInfo: {
+      username: user,
+      password: PASSWORD,
+      project: user,
+      projectDomain: 'Default',
+      userDomain: 'Default',
+      region: REGION,
     },
   };
 }

@@ -1,21 +1,28 @@
 import { createHash } from 'node:crypto';
-import type { Cloud, Network, Quota } from './cloud.js';
+import type { Cloud, Image, Network, Quota } from './cloud.js';
 import { defaultLayout, rangeOf } from './neutron/addresses.js';
+import { defaultGroupOf } from './neutron/security-groups.js';
 import { timestamp } from './service.js';
 
 export const PASSWORD = 'lab-password';
 export const REGION = 'RegionOne';
-export const ZONES = ['az1', 'az2'];
+/** The one host of each zone. */
+export const HOSTS: Record<string, string> = { az1: 'compute1', az2: 'compute2' };
+export const ZONES = Object.keys(HOSTS);
 
-export const FLAVORS = [
+export const DEFAULT_VOLUME_TYPE = '__DEFAULT__';
+export const VOLUME_TYPES = [DEFAULT_VOLUME_TYPE, 'multiattach'].map((name) => ({ id: uuidOf(`type ${name}`), name }));
+
+const FLAVORS = [
   { id: '1', name: 'm1.tiny', vcpus: 1, ram: 512, disk: 1 },
   { id: '2', name: 'm1.small', vcpus: 1, ram: 2048, disk: 20 },
   { id: '3', name: 'm1.medium', vcpus: 2, ram: 4096, disk: 40 },
 ];
 
-export const IMAGES = ['cirros', 'alpine'].map((name) => ({
+const IMAGES = ['cirros', 'alpine'].map((name): Image => ({
   id: uuidOf(`image ${name}`),
   name,
+  owner: hexOf('admin'),
   status: 'active',
   visibility: 'public',
   disk_format: 'raw',
@@ -25,13 +32,10 @@ export const IMAGES = ['cirros', 'alpine'].map((name) => ({
   min_ram: 0,
 }));
 
-const DEFAULT_QUOTA: Quota = {
-  ...{ instances: 10, cores: 20, ram: 51_200, server_groups: 10, server_group_members: 10 },
-  ...{ network: 100, subnet: 100, port: 500, volumes: 10, gigabytes: 1000 },
-};
 const LARGE_QUOTA: Quota = {
   ...{ instances: 2000, cores: 8000, ram: 16_000_000, server_groups: 2000, server_group_members: 2000 },
   ...{ network: 2000, subnet: 2000, port: 20_000, volumes: 4000, gigabytes: 400_000 },
+  ...{ security_group: 2000, security_group_rule: 20_000 },
 };
 
 const VLAN = {
@@ -43,10 +47,14 @@ const VLAN = {
 
 /** Fills a new cloud with what test/openstack-lab has, a dual-stack network and a second image. The ids are the same every time. */
 export function seed(cloud: Cloud): void {
+  // A state directory may have projects, and yet lack these tables.
+  if (cloud.flavors.all().length === 0) for (const flavor of FLAVORS) cloud.flavors.put(flavor);
+  if (cloud.images.all().length === 0) for (const image of IMAGES) cloud.images.put(image);
   if (cloud.projects.all().length > 0) return;
   for (const name of ['vnfm', 'other', 'admin']) {
-    const quota = name === 'vnfm' ? LARGE_QUOTA : DEFAULT_QUOTA;
+    const quota = name === 'vnfm' ? LARGE_QUOTA : {};
     cloud.projects.put({ id: hexOf(name), name, userId: hexOf(`user ${name}`), admin: name === 'admin', quota });
+    defaultGroupOf(cloud, hexOf(name));
   }
   seedNetwork(cloud, 'mgmt', ['127.10.0.0/16']);
   seedNetwork(cloud, 'data', ['127.20.0.0/16']);

@@ -60,8 +60,8 @@ export class Bench {
 
   /** Deletes all that carries this bench's markers. */
   async clear(): Promise<void> {
-    const { servers, groups, volumes, ports, networks } = this.driver;
-    for (const collection of [servers, groups, volumes, ports, networks]) {
+    const { servers, groups, volumes, ports, securityGroups, networks } = this.driver;
+    for (const collection of [servers, groups, volumes, ports, securityGroups, networks]) {
       const items = await collection.list(this.owner, signal);
       await Promise.all(items.map(({ id, uid }) => collection.delete(id, this.marker(uid!), signal)));
     }

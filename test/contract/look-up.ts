@@ -25,9 +25,59 @@ export function lookUpContract(stage: Stage): void {
     const { lookUp } = stage.bench.driver;
     const network = await lookUp.network('mgmt', signal);
     expect(network.subnets).to.have.length(1);
-    expect(network.subnets[0]).to.include({ name: 'mgmt-subnet', ipVersion: 4, cidr: '127.10.0.0/16' });
+    expect(network.subnets[0]).to.include({
+      name: 'mgmt-subnet',
+      ipVersion: 4,
+      cidr: '127.10.0.0/16',
+      gateway: '127.10.0.1',
+    });
+    expect(network.name).to.equal('mgmt');
     expect(await lookUp.network(network.id, signal)).to.deep.equal(network);
     expect(await lookUp.zones(signal)).to.have.members(['az1', 'az2']);
+  });
+
+  it('gives the card model that an image names', async () => {
+    const { bench, cloud } = stage;
+    const { id, name } = await cloud.createImage(`image-${bench.owner}`, { hw_vif_model: 'e1000', min_ram: 256 });
+    const expected = { id, minDiskGiB: 1, minMemoryMiB: 256, cardModel: 'e1000' };
+    expect(await bench.driver.lookUp.image(name, signal)).to.deep.equal(expected);
+  });
+
+  it('finds a flavour that the administrator has added', async function () {
+    const { cloud } = await stage.admin(this);
+    const { id, name } = await cloud.createFlavour(`flavour-${stage.bench.owner}`, { vcpus: 7, ram: 64 });
+    expect(await stage.bench.driver.lookUp.flavour(name, signal)).to.equal(id);
+  });
+
+  it('finds a volume by name and by id, with the server that has it', async () => {
+    const { bench, cloud } = stage;
+    const { lookUp } = bench.driver;
+    const { id, name } = await cloud.createVolume(`volume-${bench.owner}`);
+    expect(await lookUp.volume(name, signal)).to.deep.equal({ id, state: 'ready' });
+    const server = await bench.server('vm', { dataVolumeIds: [id] });
+    expect(await lookUp.volume(id, signal)).to.deep.equal({ id, state: 'ready', serverId: server.id });
+
+    for (const ref of [name.slice(0, -1), NO_SUCH_ID, ''])
+      await refused(lookUp.volume(ref, signal), 'VimResourceMissing');
+    const twin = await cloud.createVolume(name);
+    await refused(lookUp.volume(name, signal), 'VimResourceMissing', new RegExp(twin.id));
+  });
+
+  it('finds a security group by name and by id', async () => {
+    const { bench, cloud } = stage;
+    const { lookUp } = bench.driver;
+    const { id, name } = await cloud.createSecurityGroup(`group-${bench.owner}`);
+    expect(await lookUp.securityGroup(name, signal)).to.equal(id);
+    expect(await lookUp.securityGroup(id, signal)).to.equal(id);
+    await refused(lookUp.securityGroup('defaul', signal), 'VimResourceMissing', /one of: /);
+  });
+
+  it("takes the own project's default security group, though an administrator sees them all", async function () {
+    for (const { bench, cloud } of [stage, await stage.admin(this)]) {
+      const id = await bench.driver.lookUp.securityGroup('default', signal);
+      const { security_group } = await cloud.call('network', 'GET', `/security-groups/${id}`);
+      expect(security_group).to.include({ name: 'default', project_id: cloud.projectId });
+    }
   });
 
   it('says what is missing, and what there is', async () => {

@@ -47,6 +47,74 @@ export function serverContract(stage: Stage): void {
     expect(idsOf(server['os-extended-volumes:volumes_attached'])).to.deep.equal([volume.id]);
   });
 
+  it('boots with volumes on named buses', async () => {
+    const { bench } = stage;
+    const { id: imageId } = await bench.driver.lookUp.image('cirros', signal);
+    const [root, data] = await Promise.all([
+      bench.make(bench.driver.volumes, 'root', { name: 'root', sizeGiB: 1, imageId }),
+      bench.volume('data'),
+    ]);
+    await refused(bench.server('bad', { dataVolumeIds: [data.id], buses: { [data.id]: 'tram' } }), 'VimError', /bus/);
+
+    const buses = { [root.id]: 'ide', [data.id]: 'scsi' };
+    const { id } = await bench.server('vm', { boot: { volumeId: root.id }, dataVolumeIds: [data.id], buses });
+    expect(idsOf((await shown(id))['os-extended-volumes:volumes_attached'])).to.have.members([root.id, data.id]);
+  });
+
+  it('tells servers of one name apart, and lets no metadata replace the marker', async () => {
+    const { bench } = stage;
+    const { servers } = bench.driver;
+    const name = 'Router (a+b) [1]_*.x';
+    const metadata = { role: 'edge', 'durable-vnfm': `durable-vnfm:${bench.owner}:b` };
+    const [a, b] = await Promise.all([bench.server('a', { name, metadata }), bench.server('b', { name })]);
+
+    expect(await shown(a.id)).to.deep.include({
+      name,
+      metadata: { role: 'edge', 'durable-vnfm': `durable-vnfm:${bench.owner}:a` },
+    });
+    expect(await servers.find(bench.marker('b'), signal)).to.deep.equal([b]);
+    await servers.delete(b.id, bench.marker('b'), signal);
+    expect(await servers.list(bench.owner, signal)).to.deep.equal([a]);
+  });
+
+  it('tells a member that naming a host needs the admin role', async () => {
+    await refused(
+      stage.bench.server('vm', { host: 'compute2' }),
+      'VimForbidden',
+      /host of a server needs the admin role/,
+    );
+  });
+
+  it('puts a server on the host that an administrator names, with or without a zone', async function () {
+    const { bench, cloud } = await stage.admin(this);
+    for (const place of [{ host: 'compute2' }, { host: 'compute1', zone: 'az1' }]) {
+      const { id } = await bench.server(place.host, place);
+      const { server } = await cloud.call('compute', 'GET', `/servers/${id}`);
+      expect(server).to.include({ 'OS-EXT-SRV-ATTR:host': place.host });
+    }
+    await refused(bench.server('lost', { host: 'compute9' }), 'VimError', /No valid host/);
+  });
+
+  it('boots on a network that was to have no subnet', async () => {
+    const { bench } = stage;
+    const network = await bench.network('net');
+    const port = await bench.port('port', network.id);
+    const server = await bench.server('vm', { portIds: [port.id] });
+
+    expect(await bench.driver.lookUp.port(port.id, signal)).to.include({ serverId: server.id });
+    const { subnets } = await bench.driver.lookUp.network(network.id, signal);
+    expect(subnets.map(({ id, ...subnet }) => subnet)).to.deep.equal([
+      { name: 'net-placeholder', ipVersion: 4, cidr: '169.254.0.0/17' },
+    ]);
+  });
+
+  it("asks for a subnet where Nova will not boot on another's network that has none", async () => {
+    const { bench, cloud } = stage;
+    const port = await bench.port('port', (await cloud.createNetwork(`bare-${bench.owner}`)).id);
+    expect(port.addresses).to.deep.equal([]);
+    await refused(bench.server('vm', { portIds: [port.id] }), 'VimError', /requires a FixedIP/, /Add a subnet/);
+  });
+
   it('L9: returns from stop, start and reboot only once the VIM shows the result', async () => {
     const { bench } = stage;
     const { servers } = bench.driver;

@@ -17,6 +17,21 @@ export function volumeContract(stage: Stage): void {
     expect(await volumes.list(bench.owner, signal)).to.have.deep.members([item, other]);
   });
 
+  it('creates a volume of a named type, which a server can take', async () => {
+    const { bench, cloud } = stage;
+    const { lookUp, volumes } = bench.driver;
+    const volumeTypeId = await lookUp.volumeType('multiattach', signal);
+    expect(await lookUp.volumeType(volumeTypeId, signal)).to.equal(volumeTypeId);
+    await refused(lookUp.volumeType('gold', signal), 'VimResourceMissing', /volume type .* gold/, /multiattach/);
+
+    const { id } = await bench.make(volumes, 'v', { name: 'disk', sizeGiB: 1, volumeTypeId });
+    await bench.server('vm', { dataVolumeIds: [id] });
+    const { volume } = await cloud.call('volume', 'GET', `/volumes/${id}`);
+    expect(volume).to.include({ volume_type: 'multiattach', multiattach: true, status: 'in-use' });
+    const spec = { name: 'disk', sizeGiB: 1, volumeTypeId: '00000000-0000-4000-8000-000000000000' };
+    await refused(bench.make(volumes, 'w', spec), 'VimResourceMissing', /type/);
+  });
+
   it('deletes a volume that is still being created, but only under its marker', async () => {
     const { bench } = stage;
     const { volumes } = bench.driver;

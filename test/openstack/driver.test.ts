@@ -1,5 +1,5 @@
 import { driverContract } from '../contract/contract.js';
-import { connectionFromEnv } from '../support/cloud.js';
+import { adminConnectionFromEnv, connectionFromEnv } from '../support/cloud.js';
 
 describe('The OpenStack driver on the cloud in OS_*', function () {
   this.timeout(180_000);
@@ -10,5 +10,5 @@ describe('The OpenStack driver on the cloud in OS_*', function () {
       'OS_AUTH_URL is not set, so there is no cloud to test on. Start one with "test/openstack-lab/openstack-lab up", ' +
         'then run: eval "$(test/openstack-lab/openstack-lab env)"',
     );
-  });
+  }, adminConnectionFromEnv);
 });

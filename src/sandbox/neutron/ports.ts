@@ -4,6 +4,7 @@ import type { Cloud, Network, Port, Subnet } from '../cloud.js';
 import { mayManage, Refusal, type Call } from '../service.js';
 import { candidatesOf, eui64Of, isHostOf, numberOf, rangeOf, textOf } from './addresses.js';
 import { networks, subnetsOf } from './networks.js';
+import { PortSecurity, securityOf } from './port-security.js';
 import { disallowed, invalidInput, labels, newIdentity, routesOf, rowOf, type Resource } from './resource.js';
 import { Address, isAutomatic, subnets } from './subnets.js';
 
@@ -13,7 +14,12 @@ export const ports: Resource<Port> = {
   table: ({ cloud }) => cloud.ports,
   visible: ({ cloud, project }, port) =>
     mayManage(project, port) || cloud.networks.get(port.network_id)?.project_id === project.id,
-  view: (_call, port) => ({ ...port, admin_state_up: true, port_security_enabled: true, allowed_address_pairs: [] }),
+  view: ({ cloud, project }, { ip_allocation, 'binding:profile': profile = {}, ...port }) => ({
+    ...port,
+    admin_state_up: true,
+    ...(cloud.settings.unaddressedPorts && { ip_allocation }),
+    ...(project.admin && { 'binding:profile': profile }),
+  }),
   create: createPort,
   remove: ({ cloud }, port) => removePort(cloud, port),
 };
@@ -30,6 +36,8 @@ type FixedIp = Port['fixed_ips'][number];
 
 const NewPort = z.strictObject({
   ...labels,
+  ...PortSecurity.shape,
+  'binding:profile': z.record(z.string(), z.unknown()).optional(),
   network_id: z.string(),
   mac_address: z.mac().toLowerCase().optional(),
   fixed_ips: z.array(z.strictObject({ subnet_id: z.string().optional(), ip_address: Address.optional() })).optional(),
@@ -44,7 +52,7 @@ type NewPort = z.infer<typeof NewPort>;
 function createPort(call: Call, body: unknown): Port {
   const wish = NewPort.parse(body);
   const network = rowOf(networks, call, wish.network_id);
-  if (!mayManage(call.project, network)) checkGuestRights(wish, network);
+  checkRights(call, wish, network);
 
   const mac = wish.mac_address ?? freeMac(call.cloud, network);
   if (!lease(call.cloud, network, mac)) {
@@ -52,16 +60,35 @@ function createPort(call: Call, body: unknown): Port {
     throw new Refusal(409, message, 'MacAddressInUse');
   }
   const fixed_ips = allocate(call, wish, mac);
-  return call.cloud.ports.put({ ...newIdentity(call), ...wish, mac_address: mac, fixed_ips, status: 'DOWN' });
+  return call.cloud.ports.put({
+    ...newIdentity(call),
+    ...wish,
+    ...securityOf(call, wish, network, mac),
+    mac_address: mac,
+    fixed_ips,
+    ip_allocation: wish.fixed_ips?.length === 0 ? 'none' : 'immediate',
+    status: 'DOWN',
+  });
 }
 
-/** On another project's network, a member may choose no more than the subnet, and that only if it is shared. */
-function checkGuestRights({ mac_address, fixed_ips = [] }: NewPort, network: Network): void {
-  if (mac_address) throw disallowed(['create_port', 'create_port:mac_address']);
-  if (fixed_ips.some(({ ip_address }) => ip_address)) {
-    throw disallowed(['create_port', 'create_port:fixed_ips', 'create_port:fixed_ips:ip_address']);
-  }
-  if (fixed_ips.length > 0 && !network.shared) throw disallowed(['create_port', 'create_port:fixed_ips']);
+/**
+ * On another project's network, a member may choose no more than the subnet, and that only if it is shared. A refusal
+ * names every rule that was checked, including those that passed.
+ */
+function checkRights({ project }: Call, wish: NewPort, network: Network): void {
+  const owner = mayManage(project, network);
+  const { fixed_ips } = wish;
+  const rules: [rule: string, asked: unknown, allowed: boolean][] = [
+    ['mac_address', wish.mac_address, owner],
+    ['fixed_ips', fixed_ips, owner || network.shared],
+    ['fixed_ips:ip_address', fixed_ips?.find(({ ip_address }) => ip_address), owner],
+    ['port_security_enabled', wish.port_security_enabled, owner],
+    ['allowed_address_pairs', wish.allowed_address_pairs, owner],
+    ['binding:profile', wish['binding:profile'], project.admin],
+  ];
+  const checked = rules.filter(([, asked]) => asked !== undefined);
+  if (checked.every(([, , allowed]) => allowed)) return;
+  throw disallowed(['create_port', ...checked.map(([rule]) => `create_port:${rule}`)]);
 }
 
 function allocate(call: Call, wish: NewPort, mac: string): FixedIp[] {

@@ -7,7 +7,7 @@ import type { Table } from '../store.js';
 
 /** What sets one kind of Neutron resource apart. */
 export interface Resource<T extends Owned> {
-  kind: 'network' | 'subnet' | 'port';
+  kind: 'network' | 'subnet' | 'port' | 'security_group' | 'security_group_rule';
   /** The members, beyond the common ones, by which a list can be filtered. */
   filters: (keyof T & string)[];
   table(call: Call): Table<T>;
@@ -21,23 +21,24 @@ export interface Resource<T extends Owned> {
 export function routesOf<T extends Owned>(resource: Resource<T>): Service['routes'] {
   const { kind } = resource;
   const plural = `${kind}s`;
+  const path = plural.replaceAll('_', '-');
   const view = (call: Call, row: T): object =>
     selectFields(call, { ...resource.view(call, row), tenant_id: row.project_id, tags: [] });
   return {
-    [`GET /v2.0/${plural}`]: (call) => ok(linkedPage(call, plural, select(resource, call), (row) => view(call, row))),
-    [`GET /v2.0/${plural}/:id`]: (call) => ok({ [kind]: view(call, rowOf(resource, call, call.id)) }),
-    [`POST /v2.0/${plural}`]: (call) => {
+    [`GET /v2.0/${path}`]: (call) => ok(linkedPage(call, plural, select(resource, call), (row) => view(call, row))),
+    [`GET /v2.0/${path}/:id`]: (call) => ok({ [kind]: view(call, rowOf(resource, call, call.id)) }),
+    [`POST /v2.0/${path}`]: (call) => {
       const body = Members.parse(call.body);
       const wishes = plural in body ? z.array(z.unknown()).min(1).parse(body[plural]) : [body[kind]];
       checkQuota(resource, call, wishes.length);
       const made = wishes.map((wish) => view(call, resource.create(call, wish)));
       return { status: 201, body: plural in body ? { [plural]: made } : { [kind]: made[0] } };
     },
-    [`PUT /v2.0/${plural}/:id`]: (call) => {
+    [`PUT /v2.0/${path}/:id`]: (call) => {
       const changes = Labels.parse(Members.parse(call.body)[kind]);
       return ok({ [kind]: view(call, resource.table(call).put({ ...managed(resource, call, 'update'), ...changes })) });
     },
-    [`DELETE /v2.0/${plural}/:id`]: (call) => {
+    [`DELETE /v2.0/${path}/:id`]: (call) => {
       resource.remove(call, managed(resource, call, 'delete'));
       return { status: 204 };
     },
@@ -48,7 +49,9 @@ export function rowOf<T extends Owned>(resource: Resource<T>, call: Call, id: st
   const row = resource.table(call).get(id);
   if (row && resource.visible(call, row)) return row;
   const title = resource.kind.replace(/^./, (letter) => letter.toUpperCase());
-  throw new Refusal(404, `${title} ${id} could not be found.`, `${title}NotFound`);
+  const type = `${title.replace(/_(.)/g, (_all, letter: string) => letter.toUpperCase())}NotFound`;
+  const verdict = resource.kind.startsWith('security') ? 'does not exist' : 'could not be found.';
+  throw new Refusal(404, `${title.replaceAll('_', ' ')} ${id} ${verdict}`, type);
 }
 
 export const labels = { name: z.string().max(255).default(''), description: z.string().max(255).default('') };

@@ -1,6 +1,6 @@
 import type { Cloud, Server, ServerWork } from '../cloud.js';
 import { removePort } from '../neutron/ports.js';
-import { ZONES } from '../seeds.js';
+import { HOSTS, ZONES } from '../seeds.js';
 import { membersOf } from './groups.js';
 
 /** What Nova's scheduler and hosts do after the API has answered. */
@@ -39,6 +39,8 @@ function build(cloud: Cloud, server: Server, failure: string | undefined): void 
 
 function place(cloud: Cloud, server: Server): string | undefined {
   if (server.portIds.some((id) => lacksPhysicalNetwork(cloud, id))) return undefined;
+  // A named host is taken without the scheduler's filters, whatever the zone and the group ask.
+  if (server.wantedHost) return ZONES.find((zone) => HOSTS[zone] === server.wantedHost);
   const group = cloud.groups.get(server.groupId ?? '');
   const peers = group ? membersOf(cloud, group).filter(({ zone }) => zone) : cloud.servers.all();
   const load = (zone: string): number => peers.filter((peer) => peer.zone === zone).length;

@@ -1,19 +1,22 @@
-import { linkedPage } from '../paging.js';
-import { FLAVORS, ZONES } from '../seeds.js';
+import { ZONES } from '../seeds.js';
 import { namedFault, ok, Refusal, type Call, type Reply, type Service } from '../service.js';
 import { actionRoutes } from './actions.js';
 import { createServer } from './boot.js';
+import { flavorRoutes } from './flavors.js';
 import { groupRoutes } from './groups.js';
 import { microversionOf } from './microversion.js';
+import { showQuota } from './quotas.js';
 import { serverRoutes } from './servers.js';
 
+/** The default of `max_request_body_size`. */
+const MAX_BODY_BYTES = 114_688;
+
 const routes: Service['routes'] = {
-  'GET /v2.1/flavors': (call) => ok(linkedPage(call, 'flavors', FLAVORS, ({ id, name }) => ({ id, name }))),
-  'GET /v2.1/flavors/detail': (call) => ok(linkedPage(call, 'flavors', FLAVORS, flavorView)),
-  'GET /v2.1/flavors/:id': showFlavor,
+  'GET /v2.1/os-quota-sets/:id': showQuota,
   'GET /v2.1/os-availability-zone': () =>
     ok({ availabilityZoneInfo: ZONES.map((zoneName) => ({ zoneName, zoneState: { available: true }, hosts: null })) }),
   'POST /v2.1/servers': createServer,
+  ...flavorRoutes,
   ...serverRoutes,
   ...actionRoutes,
   ...groupRoutes,
@@ -33,17 +36,10 @@ export const nova: Service = {
 
 function versioned(handler: (call: Call) => Reply): (call: Call) => Reply {
   return (call) => {
+    if (Number(call.header('content-length')) > MAX_BODY_BYTES) {
+      throw new Refusal(413, `Request is too large. Larger than max_request_body_size (${MAX_BODY_BYTES}).`);
+    }
     const headers = { 'openstack-api-version': `compute 2.${microversionOf(call)}` };
     return { ...handler(call), headers };
   };
-}
-
-function showFlavor({ id }: Call): Reply {
-  const flavor = FLAVORS.find((candidate) => candidate.id === id);
-  if (!flavor) throw new Refusal(404, `Flavor ${id} could not be found.`);
-  return ok({ flavor: flavorView(flavor) });
-}
-
-function flavorView(flavor: (typeof FLAVORS)[number]): unknown {
-  return { ...flavor, 'OS-FLV-DISABLED:disabled': false, 'os-flavor-access:is_public': true };
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { schedule, type Cloud, type Server } from '../cloud.js';
 import { linkedPage } from '../paging.js';
-import { FLAVORS } from '../seeds.js';
+import { HOSTS } from '../seeds.js';
 import { mayManage, ok, ownedBy, Refusal, type Call, type Reply, type Service } from '../service.js';
 import { microversionOf, unexpected } from './microversion.js';
 
@@ -78,7 +78,7 @@ function namePattern(source: string): RegExp {
 function view(call: Call, server: Server): unknown {
   const { id, name, metadata, tags, vmState, task, zone } = server;
   const version = microversionOf(call);
-  const { name: flavorName, vcpus, ram, disk } = FLAVORS.find((flavor) => flavor.id === server.flavorId) ?? {};
+  const { name: flavorName, vcpus, ram, disk } = server.flavor ?? call.cloud.flavors.get(server.flavorId) ?? {};
   const rebootStatus = { rebooting: 'REBOOT', rebooting_hard: 'HARD_REBOOT' }[task ?? ''];
   return {
     id,
@@ -97,6 +97,11 @@ function view(call: Call, server: Server): unknown {
     flavor: version >= 47 ? { original_name: flavorName, vcpus, ram, disk } : { id: server.flavorId },
     addresses: addressesOf(call.cloud, server),
     ...(vmState === 'error' && { fault: { code: 500, message: server.fault } }),
+    config_drive: server.day0?.configDrive ? 'True' : '',
+    ...(call.project.admin && {
+      'OS-EXT-SRV-ATTR:host': HOSTS[zone ?? ''] ?? null,
+      ...(version >= 3 && { 'OS-EXT-SRV-ATTR:user_data': server.day0?.userData ?? null }),
+    }),
     'OS-EXT-AZ:availability_zone': zone ?? server.wantedZone ?? '',
     'OS-EXT-STS:vm_state': vmState,
     'OS-EXT-STS:task_state': task,

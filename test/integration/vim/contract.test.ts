@@ -6,6 +6,9 @@ describe('The OpenStack driver on the sandbox', () => {
   before(async () => {
     sandbox = await startSandbox({ buildMs: 20 });
   });
-  driverContract(() => sandbox.connection);
+  driverContract(
+    () => sandbox.connection,
+    () => sandbox.adminConnection,
+  );
   after(() => sandbox.close());
 });

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { rejects } from 'node:assert/strict';
-import type { Collection, Found } from '../../../src/clients/vim/driver.js';
+import type { Collection, Found, SecurityGroupSpec } from '../../../src/clients/vim/driver.js';
 import { idsOf, refused, signal } from '../../contract/bench.js';
 import { useSandbox } from './stage.js';
 
@@ -9,12 +9,13 @@ describe('The OpenStack driver on a cloud that misbehaves', () => {
 
   it('finds what a create made when its reply was lost, and never repeats the create', async () => {
     const { bench, sandbox } = stage;
-    const { networks, ports, volumes, groups, servers, lookUp } = bench.driver;
+    const { networks, ports, volumes, groups, securityGroups, servers, lookUp } = bench.driver;
     const cases: [Collection<any, Found>, object][] = [
       [networks, { subnets: [] }],
       [ports, { networkId: (await lookUp.network('dual', signal)).id, addresses: [] }],
       [volumes, { sizeGiB: 1 }],
       [groups, { policy: 'affinity', soft: false }],
+      [securityGroups, { rules: [] }],
       [servers, await bench.serverSpec('lost')],
     ];
     sandbox.addFault({ kind: 'lost-reply', method: 'POST', body: bench.owner });
@@ -59,6 +60,35 @@ describe('The OpenStack driver on a cloud that misbehaves', () => {
       patient.server('slow'),
     ]);
     expect(server.running).to.equal(true);
+  });
+
+  it('waits for a server as long as its boot time says, if that is longer', async () => {
+    stage.sandbox.configure({ buildMs: 600 });
+    const hasty = stage.connect({}, { buildTimeoutSeconds: 0.01 });
+    expect(await hasty.server('slow', { bootupSeconds: 60 })).to.include({ running: true });
+    expect(await stage.bench.server('slow', { bootupSeconds: 0.01 })).to.include({ running: true });
+  });
+
+  it('finishes the rules of a security group after a lost reply, even with no quota to spare', async () => {
+    const { bench, sandbox } = stage;
+    const { securityGroups } = bench.driver;
+    const spec: SecurityGroupSpec = {
+      name: 'group',
+      rules: [
+        { direction: 'egress', etherType: 'IPv4' },
+        { direction: 'ingress', etherType: 'IPv4', protocol: 'udp' },
+      ],
+    };
+    const item = await securityGroups.create(bench.marker('group'), spec, signal);
+    sandbox.addFault({ kind: 'lost-reply', method: 'POST', path: '/security-group-rules', times: 1 });
+    await refused(securityGroups.complete(item, spec, signal), 'Unavailable');
+    await securityGroups.complete(item, spec, signal);
+    sandbox.setQuota({ security_group_rule: 0 });
+    await securityGroups.complete(item, spec, signal);
+    expect(stage.count(/^POST .*security-group-rules/)).to.equal(2);
+
+    const more: SecurityGroupSpec = { ...spec, rules: [{ direction: 'ingress', etherType: 'IPv6' }] };
+    await refused(securityGroups.complete(item, more, signal), 'VimQuotaExceeded', /security_group_rule/);
   });
 
   it("ends a wait and a call with the signal's reason, leaving a shared read to the others", async () => {

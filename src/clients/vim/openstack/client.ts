@@ -19,6 +19,13 @@ export interface Kind<T> {
 /** A list of values repeats the parameter. */
 export type Query = Record<string, string | string[]>;
 
+export interface CallOptions {
+  /** The N of 2.N, for a call to Nova that needs what later versions have dropped. */
+  maxMicroversion?: number;
+  /** Values in the body that no error may repeat. */
+  secrets?: string[];
+}
+
 /** The N of 2.N. The driver's requests have one form from 2.52, which brought tags on create, up to this. */
 const NOVA_MICROVERSION = 60;
 
@@ -40,13 +47,14 @@ export class Client {
     path: string,
     body: unknown,
     signal: AbortSignal,
+    { maxMicroversion = NOVA_MICROVERSION, secrets }: CallOptions = {},
   ): Promise<unknown> {
-    const version = service === 'nova' ? await this.novaMicroversion(signal) : 0;
+    const version = service === 'nova' ? Math.min(await this.novaMicroversion(signal), maxMicroversion) : 0;
     const headers: Record<string, string> = version
       ? { 'openstack-api-version': `compute 2.${version}`, 'x-openstack-nova-api-version': `2.${version}` }
       : {};
     const urlOf = (login: Login): string => this.keystone.endpoint(login, service) + path;
-    return this.exchange(service, urlOf, { method, headers, body, signal });
+    return this.exchange(service, urlOf, { method, headers, body, signal }, secrets);
   }
 
   /** Undefined if there is none. */
@@ -55,13 +63,26 @@ export class Client {
   }
 
   /** One member of the answer to a GET. */
-  async read<T>(service: Service, path: string, key: string, shape: z.ZodType<T>, signal: AbortSignal): Promise<T> {
-    return parse(service, memberOf(await this.send(service, 'GET', path, undefined, signal), key), shape);
+  async read<T>(
+    service: Service,
+    path: string,
+    key: string,
+    shape: z.ZodType<T>,
+    signal: AbortSignal,
+    options?: CallOptions,
+  ): Promise<T> {
+    return parse(service, memberOf(await this.send(service, 'GET', path, undefined, signal, options), key), shape);
   }
 
   /** `more` goes beside the resource in the body. */
-  async create<T>(kind: Kind<T>, members: object, signal: AbortSignal, more: object = {}): Promise<T> {
-    const body = await this.send(kind.service, 'POST', kind.path, { [kind.one]: members, ...more }, signal);
+  async create<T>(
+    kind: Kind<T>,
+    members: object,
+    signal: AbortSignal,
+    more: object = {},
+    options?: CallOptions,
+  ): Promise<T> {
+    const body = await this.send(kind.service, 'POST', kind.path, { [kind.one]: members, ...more }, signal, options);
     return parse(kind.service, memberOf(body, kind.one), kind.shape);
   }
 
@@ -143,6 +164,7 @@ export class Client {
     service: Service,
     urlOf: (login: Login) => string,
     request: Pick<HttpRequest, 'method' | 'headers' | 'body'> & { signal: AbortSignal },
+    secrets: string[] = [],
   ): Promise<unknown> {
     for (let renewed = false; ; renewed = true) {
       const login = await this.keystone.login(request.signal);
@@ -154,7 +176,7 @@ export class Client {
       if (response.status === 401) this.keystone.discard(login);
       if (response.status === 401 && !renewed) continue;
       const what = `${request.method} ${new URL(url).pathname}`;
-      throw refusal(SERVICES[service].title, what, response, wordsOf(response, login.token));
+      throw refusal(SERVICES[service].title, what, response, wordsOf(response, login.token, ...secrets));
     }
   }
 }

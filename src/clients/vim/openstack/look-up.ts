@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { listOf, Problem } from '../../../schemas/errors.js';
 import type { LookUp, Size } from '../driver.js';
-import { pathOf, type Kind, type Client } from './client.js';
-import { foundPort, NETWORK, PORT, SUBNET } from './neutron.js';
+import { VOLUME } from './cinder.js';
+import { pathOf, type Kind, type Client, type Query } from './client.js';
+import { foundPort, NETWORK, PORT, SECURITY_GROUP, SUBNET } from './neutron.js';
 import { unlessMissing } from './refusals.js';
+import { foundVolume } from './volumes.js';
 import { availableZones } from './zones.js';
 
 const Image = z.object({
@@ -14,6 +16,7 @@ const Image = z.object({
   min_ram: z.number().default(0),
   size: z.number().nullish(),
   virtual_size: z.number().nullish(),
+  hw_vif_model: z.string().nullish(),
 });
 const IMAGE = { service: 'glance', path: '/images', one: 'image', many: 'images', shape: Image } as const;
 
@@ -28,20 +31,33 @@ const Flavor = z.object({
 type Flavor = z.infer<typeof Flavor>;
 const FLAVOR = { service: 'nova', path: '/flavors', one: 'flavor', many: 'flavors', shape: Flavor } as const;
 
+const VolumeType = z.object({ id: z.string(), name: z.string() });
+const VOLUME_TYPE = {
+  service: 'cinder',
+  path: '/types',
+  one: 'volume_type',
+  many: 'volume_types',
+  shape: VolumeType,
+} as const;
+
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
 export function lookUp(client: Client): LookUp {
   /** Through lists, whose calls are shared, and whose filters match whole names. */
-  async function matching<T>(kind: Kind<T>, ref: string, signal: AbortSignal): Promise<T[]> {
+  async function matching<T>(kind: Kind<T>, ref: string, signal: AbortSignal, scope: Query = {}): Promise<T[]> {
     // An empty filter would match everything.
     if (ref === '') return [];
     const byId = UUID.test(ref) ? await client.list(kind, { id: ref }, signal) : [];
-    return byId.length > 0 ? byId : client.list(kind, { name: ref }, signal);
+    return byId.length > 0 ? byId : client.list(kind, { ...scope, name: ref }, signal);
   }
 
   /** The names that would have done, for an error. A failure to get them must not hide that error. */
-  async function choices(kind: Kind<{ id: string; name?: string | null }>, signal: AbortSignal): Promise<string[]> {
-    const rows = await client.list(kind, {}, signal).catch(() => []);
+  async function choices(
+    kind: Kind<{ id: string; name?: string | null }>,
+    signal: AbortSignal,
+    scope: Query = {},
+  ): Promise<string[]> {
+    const rows = await client.list(kind, scope, signal).catch(() => []);
     signal.throwIfAborted();
     return rows.map(({ id, name }) => name || id);
   }
@@ -61,35 +77,64 @@ export function lookUp(client: Client): LookUp {
       }
       const image = theOne('image', ref, active, all.length === 0 ? await choices(IMAGE, signal) : []);
       const contentGiB = Math.ceil((image.virtual_size ?? image.size ?? 0) / 2 ** 30);
-      return { id: image.id, minDiskGiB: Math.max(image.min_disk, contentGiB), minMemoryMiB: image.min_ram };
+      return {
+        id: image.id,
+        minDiskGiB: Math.max(image.min_disk, contentGiB),
+        minMemoryMiB: image.min_ram,
+        ...(image.hw_vif_model && { cardModel: image.hw_vif_model }),
+      };
     },
 
     async flavour(wish, signal) {
       const listed = await client.list(FLAVOR, {}, signal, '/detail');
       const all = listed.filter((flavor) => !flavor['OS-FLV-DISABLED:disabled']);
-      if (typeof wish !== 'string') return smallestThatFits(wish, all).id;
-      const byId = all.filter(({ id }) => id === wish);
-      const matches = byId.length > 0 ? byId : all.filter(({ name }) => name === wish);
-      return theOne(
-        'flavour',
-        wish,
-        matches,
-        all.map(({ name }) => name),
-      ).id;
+      return (typeof wish === 'string' ? oneOf('flavour', wish, all) : smallestThatFits(wish, all)).id;
     },
 
     async network(ref, signal) {
       const matches = await matching(NETWORK, ref, signal);
-      const { id } = theOne('network', ref, matches, matches.length === 0 ? await choices(NETWORK, signal) : []);
+      const { id, name } = theOne('network', ref, matches, matches.length === 0 ? await choices(NETWORK, signal) : []);
       const subnets = (await client.list(SUBNET, { network_id: id }, signal))
-        .map(({ ip_version, ...subnet }) => ({ ...subnet, ipVersion: ip_version }))
+        .map(({ ip_version, gateway_ip, ...subnet }) => ({
+          ...subnet,
+          ipVersion: ip_version,
+          ...(gateway_ip && { gateway: gateway_ip }),
+        }))
         .sort((a, b) => a.ipVersion - b.ipVersion || a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
-      return { id, subnets };
+      return { id, name, subnets };
     },
 
     port: async (ref, signal) => foundPort(theOne('port', ref, await matching(PORT, ref, signal), [])),
+
+    async volume(ref, signal) {
+      // Cinder lets a member filter by name, but not by id.
+      const byId = UUID.test(ref) ? await client.show(VOLUME, ref, signal) : undefined;
+      if (byId) return foundVolume(byId);
+      const named = ref === '' ? [] : await client.list(VOLUME, { name: ref }, signal, '/detail');
+      return foundVolume(theOne('volume', ref, named, []));
+    },
+
+    async volumeType(ref, signal) {
+      const all = await client.list(VOLUME_TYPE, {}, signal);
+      return oneOf('volume type', ref, all).id;
+    },
+
+    async securityGroup(ref, signal) {
+      // An administrator sees the groups of all projects, and each has one named `default`.
+      const own = { project_id: await client.projectId(signal) };
+      const matches = await matching(SECURITY_GROUP, ref, signal, own);
+      const others = matches.length === 0 ? await choices(SECURITY_GROUP, signal, own) : [];
+      return theOne('security group', ref, matches, others).id;
+    },
+
     zones: (signal) => availableZones(client, 'nova', signal),
   };
+}
+
+function oneOf<T extends { id: string; name: string }>(kind: string, ref: string, all: T[]): T {
+  const byId = all.filter(({ id }) => id === ref);
+  const names = all.map(({ name }) => name);
+  return theOne(kind, ref, byId.length > 0 ? byId : all.filter(({ name }) => name === ref), names);
 }
 
 function theOne<T extends { id: string }>(kind: string, ref: string, matches: T[], choices: string[]): T {

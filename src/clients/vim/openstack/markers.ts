@@ -6,6 +6,9 @@ import type { Marker } from '../driver.js';
 export const MARKER_KEY = 'durable-vnfm';
 export const OWNER_KEY = 'durable-vnfm-owner';
 
+/** Sets the rules that the driver added to a security group apart from those that Neutron gave it. */
+export const RULE_DESCRIPTION = 'durable-vnfm';
+
 export function markerText({ owner, uid }: Marker): string {
   return `durable-vnfm:${owner}:${uid}`;
 }

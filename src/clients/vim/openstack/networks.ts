@@ -1,20 +1,31 @@
 import ipaddr from 'ipaddr.js';
-import { isProblem, Problem } from '../../../schemas/errors.js';
+import { Problem } from '../../../schemas/errors.js';
 import type { Subnet } from '../../../vnfd/model.js';
 import type { Collection, Found, NetworkSpec } from '../driver.js';
 import type { Client } from './client.js';
 import { checkMarker, markerText } from './markers.js';
-import { NETWORK, NeutronReader, SUBNET, type Network } from './neutron.js';
+import { NETWORK, NeutronReader, removeOnceReleased, SUBNET, type Network } from './neutron.js';
 import { isRefusal } from './refusals.js';
 import type { Waiter } from './waiter.js';
+
+/**
+ * For a network that is to have no subnet. Nova refuses to boot on a port without an address, unless it is Yoga or
+ * later and Neutron runs its segments plug-in. The range is link-local, and clear of the metadata service's address.
+ */
+const PLACEHOLDER = { ip_version: 4, cidr: '169.254.0.0/17', gateway_ip: null, enable_dhcp: false };
 
 export function networks(client: Client, waiter: Waiter): Collection<NetworkSpec, Found> {
   const reader = new NeutronReader(client, NETWORK);
 
   /** Neutron refuses a second subnet with the same range, so there is no need to look first. */
-  async function addSubnet(networkId: string, name: string, subnet: Subnet, signal: AbortSignal): Promise<void> {
+  async function addSubnet(
+    networkId: string,
+    name: string,
+    subnet: { cidr: string },
+    signal: AbortSignal,
+  ): Promise<void> {
     try {
-      await client.create(SUBNET, { network_id: networkId, name, ...subnetMembers(subnet) }, signal);
+      await client.create(SUBNET, { network_id: networkId, name, ...subnet }, signal);
     } catch (error) {
       if (isRefusal(error, 404)) throw unusable(networkId, 'has vanished');
       if (!isRefusal(error, 400, 409)) throw error;
@@ -27,17 +38,6 @@ export function networks(client: Client, waiter: Waiter): Collection<NetworkSpec
     const network = await reader.get(id, signal);
     if (!network || network.status === 'ERROR') throw unusable(id, network ? 'is in ERROR' : 'has vanished');
     return found(network).state === 'ready';
-  }
-
-  /** The ports that Nova made for a server can outlive it by a moment. */
-  async function removeUnlessInUse(id: string, overdue: boolean, signal: AbortSignal): Promise<boolean> {
-    try {
-      await client.remove(NETWORK, id, signal);
-      return true;
-    } catch (error) {
-      if (!isRefusal(error, 409) || isProblem(error, 'Unavailable') || overdue) throw error;
-      return false;
-    }
   }
 
   return {
@@ -59,9 +59,11 @@ export function networks(client: Client, waiter: Waiter): Collection<NetworkSpec
     async complete(item, { name, subnets }, signal) {
       if (item.state !== 'ready')
         await waiter.until(`network ${name} to be built`, () => usable(item.id, signal), signal);
+      const stem = name.slice(0, 240);
       for (const [index, subnet] of subnets.entries()) {
-        await addSubnet(item.id, `${name.slice(0, 240)}-subnet-${index}`, subnet, signal);
+        await addSubnet(item.id, `${stem}-subnet-${index}`, subnetMembers(subnet), signal);
       }
+      if (subnets.length === 0) await addSubnet(item.id, `${stem}-placeholder`, PLACEHOLDER, signal);
       return { ...item, state: 'ready' };
     },
 
@@ -69,12 +71,7 @@ export function networks(client: Client, waiter: Waiter): Collection<NetworkSpec
       const network = await reader.get(id, signal);
       if (!network) return;
       checkMarker('network', id, network.marker, marker);
-      if (await removeUnlessInUse(id, false, signal)) return;
-      await waiter.until(
-        `network ${id} to be deleted`,
-        ({ overdue }) => removeUnlessInUse(id, overdue, signal),
-        signal,
-      );
+      await removeOnceReleased(client, waiter, NETWORK, id, signal);
     },
   };
 }
@@ -83,7 +80,10 @@ function found({ id, marker, status }: Network): Found {
   return { id, uid: marker?.uid, state: status === 'ERROR' ? 'broken' : status === 'BUILD' ? 'pending' : 'ready' };
 }
 
-function subnetMembers({ ipVersion, cidr, gateway, dhcp, pools, ipv6AddressMode }: Subnet): object {
+function subnetMembers({ ipVersion, cidr, gateway, dhcp, pools, ipv6AddressMode }: Subnet): {
+  cidr: string;
+  [member: string]: unknown;
+} {
   return {
     ip_version: ipVersion,
     cidr,

@@ -1,8 +1,11 @@
 import { z } from 'zod';
+import { isProblem } from '../../../schemas/errors.js';
 import type { FoundPort, Marker } from '../driver.js';
 import type { Kind, Client } from './client.js';
 import { carrying, markerIn, markerText, type Marked } from './markers.js';
+import { isRefusal } from './refusals.js';
 import { SharedReads } from './sharing.js';
+import type { Waiter } from './waiter.js';
 
 const common = { id: z.string(), description: z.string().nullish(), created_at: z.string().nullish() };
 
@@ -11,14 +14,28 @@ function marked<T extends z.infer<z.ZodObject<typeof common>>>(row: T): T & Mark
 }
 
 function kindOf<T>(one: string, shape: z.ZodType<T>): Kind<T> {
-  return { service: 'neutron', path: `/${one}s`, one, many: `${one}s`, shape };
+  return { service: 'neutron', path: `/${one.replaceAll('_', '-')}s`, one, many: `${one}s`, shape };
 }
 
-const Network = z.object({ ...common, name: z.string(), status: z.string() }).transform(marked);
+const Network = z
+  .object({
+    ...common,
+    name: z.string(),
+    status: z.string(),
+    subnets: z.array(z.string()),
+    port_security_enabled: z.boolean().optional(),
+  })
+  .transform(marked);
 export type Network = z.infer<typeof Network>;
 export const NETWORK = kindOf('network', Network);
 
-const Subnet = z.object({ id: z.string(), name: z.string(), ip_version: z.literal([4, 6]), cidr: z.string() });
+const Subnet = z.object({
+  id: z.string(),
+  name: z.string(),
+  ip_version: z.literal([4, 6]),
+  cidr: z.string(),
+  gateway_ip: z.string().nullish(),
+});
 export const SUBNET = kindOf('subnet', Subnet);
 
 const Port = z
@@ -33,6 +50,23 @@ const Port = z
 export type Port = z.infer<typeof Port>;
 export const PORT = kindOf('port', Port);
 
+const SecurityRule = z.object({
+  id: z.string(),
+  description: z.string().nullish(),
+  direction: z.string(),
+  ethertype: z.string(),
+  protocol: z.string().nullish(),
+  port_range_min: z.number().nullish(),
+  port_range_max: z.number().nullish(),
+});
+export const SECURITY_RULE = kindOf('security_group_rule', SecurityRule);
+
+const SecurityGroup = z
+  .object({ ...common, name: z.string(), security_group_rules: z.array(SecurityRule) })
+  .transform(marked);
+export type SecurityGroup = z.infer<typeof SecurityGroup>;
+export const SECURITY_GROUP = kindOf('security_group', SecurityGroup);
+
 export function foundPort(port: Port): FoundPort {
   return {
     id: port.id,
@@ -45,7 +79,28 @@ export function foundPort(port: Port): FoundPort {
   };
 }
 
-/** Reads networks or ports. A filter takes many values, so reads at the same time become one call. */
+/** Deletes what ports can hold. Those that Nova made for a server can outlive it by a moment. */
+export async function removeOnceReleased(
+  client: Client,
+  waiter: Waiter,
+  kind: Kind<unknown>,
+  id: string,
+  signal: AbortSignal,
+): Promise<void> {
+  async function removed({ overdue }: { overdue: boolean }): Promise<boolean> {
+    try {
+      await client.remove(kind, id, signal);
+      return true;
+    } catch (error) {
+      if (!isRefusal(error, 409) || isProblem(error, 'Unavailable') || overdue) throw error;
+      return false;
+    }
+  }
+  if (await removed({ overdue: false })) return;
+  await waiter.until(`${kind.one.replaceAll('_', ' ')} ${id} to be deleted`, removed, signal);
+}
+
+/** Reads one kind of resource. A filter takes many values, so reads at the same time become one call. */
 export class NeutronReader<T extends Marked> {
   private readonly reads = new SharedReads<T[]>();
 

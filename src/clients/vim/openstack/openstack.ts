@@ -1,11 +1,13 @@
 import type { VimType } from '../driver.js';
 import { Client } from './client.js';
 import { readConnection } from './connection.js';
+import { day0Check } from './day0.js';
 import { groups } from './groups.js';
 import { Keystone } from './keystone.js';
 import { lookUp } from './look-up.js';
 import { networks } from './networks.js';
 import { ports } from './ports.js';
+import { securityGroups } from './security-groups.js';
 import { serverActions } from './server-actions.js';
 import { ServerReader } from './server-reader.js';
 import { servers } from './servers.js';
@@ -30,8 +32,10 @@ export const openStack: VimType = {
       ports: ports(client),
       volumes: volumes(client, waiter),
       groups: groups(client),
+      securityGroups: securityGroups(client, waiter),
       servers: { ...servers(client, reader, waiter), ...serverActions(client, reader, waiter) },
       lookUp: lookUp(client),
+      checkDay0: day0Check(client),
     };
   },
 };

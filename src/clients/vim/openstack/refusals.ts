@@ -7,7 +7,7 @@ export class Refusal extends Problem {
   constructor(
     code: ProblemCode,
     message: string,
-    readonly answer: { status: number; fromService: boolean; retryAfterSeconds?: number },
+    readonly answer: { status: number; fromService: boolean; type?: string; retryAfterSeconds?: number },
   ) {
     super(code, message, { retryAfterSeconds: answer.retryAfterSeconds });
   }
@@ -16,10 +16,12 @@ export class Refusal extends Problem {
 /** The one place that decides what is transient and what is lasting. */
 export function refusal(who: string, what: string, response: HttpResponse, words: string): Refusal {
   const { status } = response;
-  const [code, cure] = sort(status, Fault.safeParse(response.json).data?.type ?? '', words);
+  const type = Fault.safeParse(response.json).data?.type;
+  const [code, cure] = sort(status, type ?? '', words);
   return new Refusal(code, `${who} answered ${what} with ${status}: ${words} ${cure}`, {
     status,
     fromService: response.json !== undefined,
+    type,
     retryAfterSeconds: code === 'Unavailable' ? response.retryAfterSeconds : undefined,
   });
 }
@@ -51,13 +53,21 @@ const Fault = z.union([
 
 const MAX_WORDS = 500;
 
-/** The service's own message as one plain sentence, without the secret. */
-export function wordsOf(response: HttpResponse, secret: string): string {
+/** The service's own message as one plain sentence, without the secrets. */
+export function wordsOf(response: HttpResponse, ...secrets: string[]): string {
   const message = Fault.safeParse(response.json).data?.message ?? response.text;
-  // As it is, and as JSON and Python quote it.
-  const spellings = [JSON.stringify(secret).slice(1, -1), secret.replace(/['\\]/g, '\\$&'), secret];
-  const masked = spellings.reduce((text, spelling) => text.replaceAll(spelling, '***'), message);
-  return sentence(masked.slice(0, 10 * MAX_WORDS).replace(/<\/?[a-z!][^>]*>/gi, ' '));
+  const spellings = secrets
+    .filter((secret) => secret !== '')
+    // As it is, and as JSON and Python quote it.
+    .flatMap((secret) => [JSON.stringify(secret).slice(1, -1), secret.replace(/['\\]/g, '\\$&'), secret])
+    // One may be a part of another.
+    .sort((a, b) => b.length - a.length);
+  const masked = spellings
+    .reduce((text, spelling) => text.replaceAll(spelling, '***'), message)
+    .slice(0, 10 * MAX_WORDS)
+    // An echo may have been cut short.
+    .replace(/[A-Za-z\d+/]{16,}=*/g, (run) => (secrets.some((secret) => secret.includes(run)) ? '***' : run));
+  return sentence(masked.replace(/<\/?[a-z!][^>]*>/gi, ' '));
 }
 
 export function sentence(text: string | null | undefined): string {
@@ -71,6 +81,15 @@ function sort(status: number, type: string, words: string): [ProblemCode, cure: 
   if (type === 'OverQuota' || ([403, 409, 413].includes(status) && /quota|LimitExceeded|maximum number/i.test(words))) {
     return ['VimQuotaExceeded', "Free some of the project's resources, or have its quota raised."];
   }
+  if (status === 403 && /Personality file/i.test(words)) {
+    return [
+      'VimQuotaExceeded',
+      "Use fewer or smaller day-0 files, or have the project's quotas for injected files raised.",
+    ];
+  }
+  if (status === 413 && /request (entity |is )?too large/i.test(words)) {
+    return ['VimError', "Send less day-0 data, or have the service's max_request_body_size raised."];
+  }
   // Older clouds throttle with 413. Nova's 409 passes once the server's present task has ended.
   const busy = status === 413 || (status === 409 && /task_state|vm_state building/.test(words));
   if (busy || isTransient(status)) return ['Unavailable', "If this lasts, check the service's health and its log."];
@@ -82,7 +101,17 @@ function sort(status: number, type: string, words: string): [ProblemCode, cure: 
   if (type.endsWith('IpAddressGenerationFailure')) {
     return ['VimError', 'Delete ports that are not needed, or give the network a larger subnet.'];
   }
-  if ([400, 404].includes(status) && /could not be found|not find|Invalid image id|zone is not avail/i.test(words)) {
+  if (status === 400 && /requires a FixedIP/i.test(words)) {
+    return ['VimError', "This cloud boots no server on a port without an address. Add a subnet to the port's network."];
+  }
+  if (status === 400 && /Multiattach volumes are only supported starting/i.test(words)) {
+    const cause = 'No version of Nova takes both day-0 files and a multiattach volume.';
+    return ['VimError', `${cause} Use another volume type, or user data in place of the files.`];
+  }
+  if (
+    [400, 404].includes(status) &&
+    /could not be found|does not exist|not find|Invalid image id|zone is not avail/i.test(words)
+  ) {
     return ['VimResourceMissing', 'Create it on the VIM, or name one that the project can see.'];
   }
   return ['VimError', 'Correct what it names, in the request, in the VNFD or on the VIM.'];
@@ -98,11 +127,22 @@ const RIGHTS: [rule: RegExp, cure: string][] = [
     'Creating a provider network (a network type, physical network or segmentation id) needs the admin role. Have ' +
       'an administrator create the network, and pass it in extManagedVirtualLinks.',
   ],
+  [
+    /create_port:binding:profile/,
+    "Setting a port's binding profile needs the admin role. Connect as a user who has it, or leave the profile out.",
+  ],
+  [
+    /servers:create:forced_host/,
+    'Naming the host of a server needs the admin role. Connect as a user who has it, or name only a zone.',
+  ],
+  [/create_port:allowed_address_pairs/, `Allowing further addresses (address pairs) ${FOREIGN_NETWORK}`],
+  [/create_port:port_security_enabled/, `Switching port security ${FOREIGN_NETWORK}`],
   [/create_port:mac_address/, `Choosing a MAC address ${FOREIGN_NETWORK}`],
   [/create_port:fixed_ips/, `Choosing a fixed IP address ${FOREIGN_NETWORK}`],
 ];
 
+/** Neutron names every rule that it checked, and not the one that failed, so each may be the cause. */
 function lackingRight(words: string): string {
   const general = "The user lacks that right. Give it the member role in the project, or what the cloud's policy asks.";
-  return RIGHTS.find(([rule]) => rule.test(words))?.[1] ?? general;
+  return RIGHTS.flatMap(([rule, cure]) => (rule.test(words) ? [cure] : [])).join(' ') || general;
 }

@@ -7,6 +7,9 @@ import { SharedReads } from './sharing.js';
 
 const Metadata = z.record(z.string(), z.string());
 
+/** A fault can quote the server's day-0 data, which Nova holds in base64. Shorter runs are ids, paths and words. */
+const ENCODED = /[A-Za-z\d+/]{44,}=*|[A-Za-z\d+/]{6,}==?(?=['"])/g;
+
 /** Nova gives little more than the id and the status UNKNOWN of a server whose cell is down. */
 const Server = z
   .object({
@@ -22,7 +25,7 @@ const Server = z
     status,
     created,
     marker: markerIn(metadata[MARKER_KEY]),
-    fault: fault?.message,
+    fault: fault?.message.replace(ENCODED, '***'),
     task: task ?? undefined,
   }));
 export type Server = z.infer<typeof Server>;

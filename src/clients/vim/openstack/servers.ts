@@ -1,6 +1,7 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundServer, ServerSpec } from '../driver.js';
 import { pathOf, type Client } from './client.js';
+import { day0Call } from './day0.js';
 import { checkMarker, MARKER_KEY, markerText, ownerTag, uidTag } from './markers.js';
 import { sentence } from './refusals.js';
 import { foundServer, SERVER_ID, type Server, type ServerReader } from './server-reader.js';
@@ -38,23 +39,26 @@ export function servers(client: Client, reader: ServerReader, waiter: Waiter): C
     async create(marker, spec, signal) {
       // Given no ports, Nova would pick a network, unless it is told not to, which it understands from 2.37.
       const none = (await client.novaMicroversion(signal)) >= 37 ? 'none' : undefined;
+      const day0 = day0Call(spec.day0);
       const members = {
         name: spec.name,
         flavorRef: spec.flavourId,
         ...disksOf(spec),
         networks: spec.portIds.length > 0 ? spec.portIds.map((port) => ({ port })) : none,
-        availability_zone: spec.zone,
-        metadata: { [MARKER_KEY]: markerText(marker) },
+        availability_zone: spec.host ? `${spec.zone ?? ''}:${spec.host}` : spec.zone,
+        ...day0.members,
+        metadata: { ...spec.metadata, [MARKER_KEY]: markerText(marker) },
         tags: (await reader.hasTags(signal)) ? [ownerTag(marker.owner), uidTag(marker.uid)] : undefined,
       };
       const hints = spec.groupId ? { 'os:scheduler_hints': { group: spec.groupId } } : {};
-      const { id } = await client.create(SERVER_ID, members, signal, hints);
+      const { id } = await client.create(SERVER_ID, members, signal, hints, day0.options);
       return { id, uid: marker.uid, state: 'pending', running: false };
     },
 
-    async complete(item, { name }, signal) {
+    async complete(item, { name, bootupSeconds }, signal) {
       if (item.state === 'ready') return item;
-      return waiter.until(`server ${name} (${item.id}) to be built`, () => built(item, name, signal), signal);
+      const goal = `server ${name} (${item.id}) to be built`;
+      return waiter.until(goal, () => built(item, name, signal), signal, bootupSeconds);
     },
 
     async delete(id, marker, signal) {
@@ -67,11 +71,17 @@ export function servers(client: Client, reader: ServerReader, waiter: Waiter): C
   };
 }
 
-function disksOf({ boot, dataVolumeIds }: ServerSpec): object {
-  const volume = { source_type: 'volume', destination_type: 'volume', delete_on_termination: false };
-  const data = dataVolumeIds.map((uuid) => ({ ...volume, uuid, boot_index: -1 }));
-  if ('volumeId' in boot)
-    return { block_device_mapping_v2: [{ ...volume, uuid: boot.volumeId, boot_index: 0 }, ...data] };
+function disksOf({ boot, dataVolumeIds, buses = {} }: ServerSpec): object {
+  const mapping = (uuid: string, boot_index: number): object => ({
+    uuid,
+    boot_index,
+    source_type: 'volume',
+    destination_type: 'volume',
+    delete_on_termination: false,
+    ...(buses[uuid] && { disk_bus: buses[uuid], device_type: buses[uuid] === 'fdc' ? 'floppy' : 'disk' }),
+  });
+  const data = dataVolumeIds.map((uuid) => mapping(uuid, -1));
+  if ('volumeId' in boot) return { block_device_mapping_v2: [mapping(boot.volumeId, 0), ...data] };
   if (data.length === 0) return { imageRef: boot.imageId };
   // Once there is a mapping, Nova wants the boot disk in it too.
   const image = { source_type: 'image', destination_type: 'local', delete_on_termination: true };

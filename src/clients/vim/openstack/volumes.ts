@@ -52,22 +52,23 @@ export function volumes(client: Client, waiter: Waiter): Collection<VolumeSpec, 
   return {
     async list(owner, signal) {
       if (!(await client.offers('cinder', signal))) return [];
-      return carrying({ owner }, await withMetadata(OWNER_KEY, owner, signal)).map(found);
+      return carrying({ owner }, await withMetadata(OWNER_KEY, owner, signal)).map(foundVolume);
     },
 
     find: async (marker, signal) =>
-      carrying(marker, await withMetadata(MARKER_KEY, markerText(marker), signal)).map(found),
+      carrying(marker, await withMetadata(MARKER_KEY, markerText(marker), signal)).map(foundVolume),
 
-    async create(marker, { name, sizeGiB, imageId, zone }, signal) {
+    async create(marker, { name, sizeGiB, imageId, volumeTypeId, zone }, signal) {
       const zones = zone === undefined ? [] : await availableZones(client, 'cinder', signal);
       const members = {
         name,
         size: sizeGiB,
         imageRef: imageId,
+        volume_type: volumeTypeId,
         availability_zone: zones.find((candidate) => candidate === zone),
         metadata: { [MARKER_KEY]: markerText(marker), [OWNER_KEY]: marker.owner },
       };
-      return found(await client.create(VOLUME, members, signal));
+      return foundVolume(await client.create(VOLUME, members, signal));
     },
 
     async complete(item, { name }, signal) {
@@ -76,7 +77,7 @@ export function volumes(client: Client, waiter: Waiter): Collection<VolumeSpec, 
       const built = async (): Promise<FoundVolume | false> => {
         const volume = await watch();
         if (volume && stateOf(volume.status) !== 'broken') {
-          return stateOf(volume.status) === 'ready' && { ...found({ ...volume, id: item.id }), uid: item.uid };
+          return stateOf(volume.status) === 'ready' && { ...foundVolume({ ...volume, id: item.id }), uid: item.uid };
         }
         throw new Problem(
           'VimError',
@@ -96,14 +97,20 @@ export function volumes(client: Client, waiter: Waiter): Collection<VolumeSpec, 
   };
 }
 
-function found({
+export function foundVolume({
   id,
   marker,
   status,
   serverIds: [serverId],
 }: Pick<Volume, 'id' | 'status' | 'serverIds'> & Partial<Volume>): FoundVolume {
   const leaving = status === 'deleting';
-  return { id, uid: marker?.uid, state: stateOf(status), ...(leaving && { leaving }), ...(serverId && { serverId }) };
+  return {
+    id,
+    ...(marker && { uid: marker.uid }),
+    state: stateOf(status),
+    ...(leaving && { leaving }),
+    ...(serverId && { serverId }),
+  };
 }
 
 /** A reserved volume is built: it waits for its server, and so a wait for the volume would never end. */

@@ -22,10 +22,16 @@ export class Waiter {
 
   constructor(private readonly timeoutSeconds: number) {}
 
-  /** Sleeps, then calls `look`, until that gives a result or throws something lasting. */
-  async until<T>(goal: string, look: (poll: Poll) => Promise<T | false | undefined>, signal: AbortSignal): Promise<T> {
+  /** Sleeps, then calls `look`, until that gives a result or throws something lasting. `atLeastSeconds` can extend the timeout. */
+  async until<T>(
+    goal: string,
+    look: (poll: Poll) => Promise<T | false | undefined>,
+    signal: AbortSignal,
+    atLeastSeconds = 0,
+  ): Promise<T> {
+    const seconds = Math.max(this.timeoutSeconds, atLeastSeconds);
     const start = performance.now();
-    const deadline = start + this.timeoutSeconds * 1000;
+    const deadline = start + seconds * 1000;
     const graceEnd = Math.min(start + GRACE_MS, deadline);
     let failure: Problem | undefined;
     for (let beat = 0; beat < deadline;) {
@@ -47,7 +53,7 @@ export class Waiter {
     }
     throw new Problem(
       'VimTimeout',
-      `Waited ${this.timeoutSeconds} s in vain for ${goal}. Look at it on the VIM; if it is only slow, raise ` +
+      `Waited ${seconds} s in vain for ${goal}. Look at it on the VIM; if it is only slow, raise ` +
         `vim.buildTimeoutSeconds.${failure ? ` The last poll failed: ${failure.message}` : ''}`,
     );
   }
