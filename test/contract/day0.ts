@@ -52,5 +52,10 @@ export function day0Contract(stage: Stage): void {
     const { id } = await cloud.createVolume(`shared-${bench.owner}`, { volume_type: 'multiattach' });
     const server = bench.server('vm', { dataVolumeIds: [id], day0: { files: [file('/a')] } });
     await refused(server, 'VimError', /both day-0 files and a multiattach volume/);
+
+    const first = await bench.volume('first');
+    const second = bench.server('vm', { dataVolumeIds: [first.id, id], day0: { files: [file('/a')] } });
+    await refused(second, 'VimError', /both day-0 files and a multiattach volume/);
+    expect((await cloud.call('volume', 'GET', `/volumes/${first.id}`)).volume.status).to.equal('available');
   });
 }

@@ -54,11 +54,23 @@ export function serverContract(stage: Stage): void {
       bench.make(bench.driver.volumes, 'root', { name: 'root', sizeGiB: 1, imageId }),
       bench.volume('data'),
     ]);
-    await refused(bench.server('bad', { dataVolumeIds: [data.id], buses: { [data.id]: 'tram' } }), 'VimError', /bus/);
+    await refused(
+      bench.server('bad', { dataVolumeIds: [data.id], buses: { [data.id]: 'tram' } }),
+      'VimError',
+      /no disk bus tram/,
+    );
 
     const buses = { [root.id]: 'ide', [data.id]: 'scsi' };
     const { id } = await bench.server('vm', { boot: { volumeId: root.id }, dataVolumeIds: [data.id], buses });
     expect(idsOf((await shown(id))['os-extended-volumes:volumes_attached'])).to.have.members([root.id, data.id]);
+  });
+
+  it("refuses another server's volume, and leaves the volumes before it free", async () => {
+    const { bench, cloud } = stage;
+    const [free, taken] = await Promise.all([bench.volume('free'), bench.volume('taken')]);
+    await bench.server('holder', { dataVolumeIds: [taken.id] });
+    await refused(bench.server('vm', { dataVolumeIds: [free.id, taken.id] }), 'VimError', /which is in-use/);
+    expect((await cloud.call('volume', 'GET', `/volumes/${free.id}`)).volume.status).to.equal('available');
   });
 
   it('tells servers of one name apart, and lets no metadata replace the marker', async () => {

@@ -22,7 +22,9 @@ export function day0Of(call: Call, wish: z.infer<typeof Day0Wish>): Server['day0
   if (exceededLimit(project, 'injected_files', files.length) !== undefined) {
     throw new Refusal(403, 'Personality file limit exceeded');
   }
-  if (files.some(({ path }) => exceededLimit(project, 'injected_file_path_bytes', [...path].length) !== undefined)) {
+  if (
+    files.some(({ path }) => exceededLimit(project, 'injected_file_path_bytes', Array.from(path).length) !== undefined)
+  ) {
     throw new Refusal(403, 'Personality file path too long');
   }
   if (

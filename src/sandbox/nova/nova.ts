@@ -37,7 +37,7 @@ export const nova: Service = {
 function versioned(handler: (call: Call) => Reply): (call: Call) => Reply {
   return (call) => {
     if (Number(call.header('content-length')) > MAX_BODY_BYTES) {
-      throw new Refusal(413, `Request is too large. Larger than max_request_body_size (${MAX_BODY_BYTES}).`);
+      throw new Refusal(413, `Request is too large. Larger than ${MAX_BODY_BYTES}.`);
     }
     const headers = { 'openstack-api-version': `compute 2.${microversionOf(call)}` };
     return { ...handler(call), headers };

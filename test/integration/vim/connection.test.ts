@@ -103,7 +103,7 @@ describe("The OpenStack driver's connection", () => {
     await refused(stage.bench.network('a'), 'Unavailable');
     stage.sandbox.configure({ tokenSeconds: 3600 });
     await stage.bench.network('a');
-    expect(stage.sandbox.calls.map(({ status }) => status)).to.deep.equal([201, 503, 201, 201]);
+    expect(stage.sandbox.calls.map(({ status }) => status)).to.deep.equal([201, 503, 201, 201, 201]);
   });
 
   it('gives up when a new token is refused too', async () => {

@@ -6,13 +6,15 @@ const Volume = z
   .object({
     id: z.string(),
     status: z.string(),
+    multiattach: z.boolean().default(false),
     created_at: z.string(),
     metadata: z.record(z.string(), z.string()),
     attachments: z.array(z.object({ server_id: z.string().nullish() })),
   })
-  .transform(({ id, status, created_at, metadata, attachments }) => ({
+  .transform(({ id, status, multiattach, created_at, metadata, attachments }) => ({
     id,
     status,
+    multiattach,
     created: created_at,
     marker: markerIn(metadata[MARKER_KEY]),
     serverIds: attachments.flatMap(({ server_id }) => server_id ?? []),

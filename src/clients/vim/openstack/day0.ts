@@ -71,7 +71,7 @@ function excessOf(files: Day0['files'], quota: FileQuota): string | undefined {
     return `A server has ${files.length} day-0 files, and ${limit('injected_files')}. Give it fewer`;
   }
   for (const { path, content } of files) {
-    const length = [...path].length;
+    const length = Array.from(path).length;
     if (over('injected_file_path_bytes', length)) {
       return `The day-0 path ${path} has ${length} characters, and ${limit('injected_file_path_bytes')}. Shorten it`;
     }

@@ -75,6 +75,10 @@ export function sentence(text: string | null | undefined): string {
   return words ? words.replace(/[^.!?]$/, '$&.') : 'It gave no reason.';
 }
 
+export const MULTIATTACH_CURE =
+  'A multiattach volume needs Nova 2.60, and day-0 files end with 2.56, so no server gets both day-0 files and a ' +
+  'multiattach volume. Use another volume type, or user data in place of the files.';
+
 const ADDRESS_TAKEN = ['IpAddressAlreadyAllocated', 'IpAddressInUse', 'MacAddressInUse'];
 
 function sort(status: number, type: string, words: string): [ProblemCode, cure: string] {
@@ -105,8 +109,7 @@ function sort(status: number, type: string, words: string): [ProblemCode, cure: 
     return ['VimError', "This cloud boots no server on a port without an address. Add a subnet to the port's network."];
   }
   if (status === 400 && /Multiattach volumes are only supported starting/i.test(words)) {
-    const cause = 'No version of Nova takes both day-0 files and a multiattach volume.';
-    return ['VimError', `${cause} Use another volume type, or user data in place of the files.`];
+    return ['VimError', MULTIATTACH_CURE];
   }
   if (
     [400, 404].includes(status) &&

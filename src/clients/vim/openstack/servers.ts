@@ -2,6 +2,7 @@ import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundServer, ServerSpec } from '../driver.js';
 import { pathOf, type Client } from './client.js';
 import { day0Call } from './day0.js';
+import { checkDisks, disksOf } from './disks.js';
 import { checkMarker, MARKER_KEY, markerText, ownerTag, uidTag } from './markers.js';
 import { sentence } from './refusals.js';
 import { foundServer, SERVER_ID, type Server, type ServerReader } from './server-reader.js';
@@ -37,9 +38,11 @@ export function servers(client: Client, reader: ServerReader, waiter: Waiter): C
     find: async (marker, signal) => (await reader.find(marker, signal)).map(foundServer),
 
     async create(marker, spec, signal) {
-      // Given no ports, Nova would pick a network, unless it is told not to, which it understands from 2.37.
-      const none = (await client.novaMicroversion(signal)) >= 37 ? 'none' : undefined;
       const day0 = day0Call(spec.day0);
+      const version = Math.min(await client.novaMicroversion(signal), day0.options.maxMicroversion ?? Infinity);
+      await checkDisks(client, spec, version, signal);
+      // Given no ports, Nova would pick a network, unless it is told not to, which it understands from 2.37.
+      const none = version >= 37 ? 'none' : undefined;
       const members = {
         name: spec.name,
         flavorRef: spec.flavourId,
@@ -68,26 +71,6 @@ export function servers(client: Client, reader: ServerReader, waiter: Waiter): C
       await client.remove(SERVER_ID, id, signal);
       await waiter.until(`server ${id} to be deleted`, (poll) => gone(id, marker.owner, poll, signal), signal);
     },
-  };
-}
-
-function disksOf({ boot, dataVolumeIds, buses = {} }: ServerSpec): object {
-  const mapping = (uuid: string, boot_index: number): object => ({
-    uuid,
-    boot_index,
-    source_type: 'volume',
-    destination_type: 'volume',
-    delete_on_termination: false,
-    ...(buses[uuid] && { disk_bus: buses[uuid], device_type: buses[uuid] === 'fdc' ? 'floppy' : 'disk' }),
-  });
-  const data = dataVolumeIds.map((uuid) => mapping(uuid, -1));
-  if ('volumeId' in boot) return { block_device_mapping_v2: [mapping(boot.volumeId, 0), ...data] };
-  if (data.length === 0) return { imageRef: boot.imageId };
-  // Once there is a mapping, Nova wants the boot disk in it too.
-  const image = { source_type: 'image', destination_type: 'local', delete_on_termination: true };
-  return {
-    imageRef: boot.imageId,
-    block_device_mapping_v2: [{ ...image, uuid: boot.imageId, boot_index: 0 }, ...data],
   };
 }
 
