@@ -1,14 +1,13 @@
 import type { Services } from '../clients/services.js';
-import { byUid, remembered } from '../planning/layout.js';
-import { lostInRebuild, lostInRollback } from '../planning/losses.js';
+import { byUid, remembered, specsOf, type Layout } from '../planning/layout.js';
+import { capped, lostInRebuild, lostInRollback } from '../planning/losses.js';
 import { layoutAfterFailure } from '../planning/rollback.js';
-import type { LcmOperationState } from '../schemas/lcm-states.js';
-import type { Plan } from '../store/documents.js';
+import { isFinal, type LcmOperationState } from '../schemas/lcm-states.js';
+import { keepDay0 } from '../store/day0.js';
+import type { OccurrenceDoc, Plan } from '../store/documents.js';
 import { getLayout, putLayout, secretFields } from '../store/instances.js';
 import type { Consequences, Situation } from '../store/transitions.js';
 import { applyModification } from './modification.js';
-
-const MAX_WARNINGS = 1000;
 
 /** What changes along with an occurrence's state, in the same transaction. */
 export async function consequencesOf(
@@ -20,21 +19,30 @@ export async function consequencesOf(
   const from = occurrence.operationState;
   if (occurrence.operation === 'MODIFY_INFO') return to === 'COMPLETED' ? applyModification(services, situation) : {};
   if (!plan) return {};
-  if (from === 'STARTING') return to === 'PROCESSING' ? adoptVim(services, situation, plan) : {};
+  if (from === 'STARTING' && to === 'PROCESSING') return adoptVim(services, situation, plan);
   if (to === 'COMPLETED') return adoptTarget(services, situation, plan);
-  if (to === 'ROLLED_BACK' || to === 'FAILED') await keepLayout(services, situation, plan);
-  return to === 'ROLLED_BACK' ? warn(lostInRollback(plan.before, resources)) : {};
+  if (!isFinal(to)) return {};
+  await keepLayout(services, situation, plan);
+  return to === 'ROLLED_BACK' && from !== 'STARTING' ? warn(occurrence, lostInRollback(plan.before, resources)) : {};
 }
 
-async function keepLayout(
-  { store }: Services,
-  { tx, occurrence, instance, resources }: Situation,
-  plan: Plan,
-): Promise<void> {
+async function keepLayout(services: Services, situation: Situation, plan: Plan): Promise<void> {
+  const { store } = services;
+  const { tx, occurrence, instance, resources } = situation;
   const layout = instance.deployment && (await getLayout(store, instance._id));
-  if (!layout) return;
+  await dropUnusedDay0(services, situation, layout);
+  if (!layout || occurrence.operationState === 'STARTING') return;
   const kept = layoutAfterFailure(layout, resources, occurrence.operation === 'HEAL');
   await putLayout(store, tx, instance._id, kept, plan.otherFlavours);
+}
+
+function dropUnusedDay0(
+  { store }: Services,
+  { tx, instance, resources }: Situation,
+  layout: Layout | undefined,
+): Promise<void> {
+  const servers = specsOf('server', [...(layout?.specs ?? []), ...resources.map(({ spec }) => spec)]);
+  return keepDay0(store, tx, instance._id, new Set(servers.flatMap(({ day0 }) => day0 ?? [])));
 }
 
 /** Connections are kept only once they have worked, so a request with a wrong password leaves nothing behind. */
@@ -51,11 +59,10 @@ function adoptVim({ store }: Services, { instance, occurrence }: Situation, { vi
 }
 
 /** Until now the instance has had its old layout, inputs included, which is why a rollback need not restore it. */
-async function adoptTarget(
-  { store }: Services,
-  { tx, instance, resources }: Situation,
-  plan: Plan,
-): Promise<Consequences> {
+async function adoptTarget(services: Services, situation: Situation, plan: Plan): Promise<Consequences> {
+  const { store } = services;
+  const { tx, occurrence, instance, resources } = situation;
+  await dropUnusedDay0(services, situation, plan.target);
   const existing = byUid(resources);
   const previous = plan.target && instance.deployment ? await getLayout(store, instance._id) : undefined;
   const layout = plan.target && {
@@ -64,11 +71,10 @@ async function adoptTarget(
   };
   return {
     instance: await putLayout(store, tx, instance._id, layout, plan.otherFlavours),
-    ...warn(lostInRebuild(previous?.specs ?? [], plan.before, resources)),
+    ...warn(occurrence, lostInRebuild(previous?.specs ?? [], plan.before, resources)),
   };
 }
 
-function warn(losses: string[]): Consequences {
-  const rest = losses.length > MAX_WARNINGS ? [`There are ${losses.length - MAX_WARNINGS} more losses.`] : [];
-  return losses.length > 0 ? { occurrence: { warnings: [...losses.slice(0, MAX_WARNINGS), ...rest] } } : {};
+function warn({ warnings = [] }: OccurrenceDoc, losses: string[]): Consequences {
+  return losses.length > 0 ? { occurrence: { warnings: capped([...warnings, ...losses]) } } : {};
 }

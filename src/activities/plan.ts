@@ -1,47 +1,85 @@
+import { randomUUID } from 'node:crypto';
+import type { VimDriver } from '../clients/vim/driver.js';
+import { refuseIdlePools } from '../planning/declared-addresses.js';
 import { grantedZones, shapeWithGrant } from '../planning/granted.js';
-import type { Layout, Shape, Spec } from '../planning/layout.js';
-import { builtOf, targetOf } from '../planning/target.js';
+import { specsOf, type Shape, type Spec } from '../planning/layout.js';
+import { capped } from '../planning/losses.js';
+import { builtOf, targetOf, type Target } from '../planning/target.js';
 import { chooseVim } from '../planning/vim-choice.js';
 import { placeInZones, zoneRules } from '../planning/zones.js';
-import { Fenced, putPlan, type OccurrenceRef } from '../store/occurrences.js';
+import type { Grant } from '../schemas/grant.js';
+import { putDay0 } from '../store/day0.js';
+import { annotate, Fenced, putPlan, type OccurrenceRef } from '../store/occurrences.js';
+import { tryDay0 } from './day0.js';
 import { resolveAssets } from './resolve-assets.js';
 import { resolveLinks } from './resolve-links.js';
-import { loadStarting } from './starting.js';
+import { loadStarting, type Starting } from './starting.js';
 import type { Attempt } from './supervise.js';
+
+interface Granted {
+  grant: Grant;
+  vimConnectionId: string;
+  driver: VimDriver;
+}
 
 /** Stores the target and the state before. Whatever the VIM lacks is found here, before anything is created. */
 export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> {
   const { store, vims, signal } = attempt;
-  const { occurrence, instance, task, present, intent, circumstances } = await loadStarting(attempt, ref);
+  const starting = await loadStarting(attempt, ref);
+  const { occurrence, instance, task, present, intent } = starting;
   if (!occurrence.grant) throw new Fenced();
   const grant = store.sealer.open(occurrence.grant);
   const vim = chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId, grant);
-  const { lookUp } = vims.driver(vim.chosen);
+  const granted = { grant, vimConnectionId: vim.chosen.id, driver: vims.driver(vim.chosen) };
 
-  const resolve = async (wanted: Shape): Promise<Layout | undefined> => {
-    const granted = shapeWithGrant(wanted, present.vnfd.flavour(wanted.flavourId, wanted.inputs), grant, vim.chosen.id);
-    const shape = await resolveLinks(lookUp, granted, present.layout, signal);
-    const { layout, rules } = targetOf({ ...intent, shape }, present, {
-      ...circumstances,
-      draft: false,
-      zones: grantedZones(grant),
-    });
-    if (!layout) return undefined;
-
-    const built = builtOf(present);
-    const isNew = (spec: Spec): boolean => !built.has(spec.uid);
-    const zoned = layout.specs.some(
-      (spec) => spec.kind === 'server' && isNew(spec) && (spec.zone ?? zoneRules(rules)[0]),
-    );
-    const placed = zoned
-      ? placeInZones(layout.specs, isNew, rules, await lookUp.zones(signal), circumstances.softAffinity)
-      : layout.specs;
-    return { ...layout, specs: await resolveAssets(lookUp, placed, isNew, signal) };
-  };
-
-  const target = intent.shape && (await resolve(intent.shape));
+  const target = intent.shape && (await resolve(starting, intent.shape, granted, signal));
   const otherFlavours = present.vnfd.flavourIds.length > 1;
-  await store.transaction((tx) =>
-    putPlan(store, tx, ref, { before: present.resources, target, shutdown: intent.shutdown, vim, otherFlavours }),
+  const { shutdown } = intent;
+  await store.transaction(async (tx) => {
+    await putPlan(store, tx, ref, { before: present.resources, target: target?.layout, shutdown, vim, otherFlavours });
+    if (target) await putDay0(store, tx, instance._id, target.day0);
+    if (target?.warnings.length) await annotate(store, ref, { $set: { warnings: capped(target.warnings) } }, tx);
+  });
+}
+
+async function resolve(
+  { task, present, intent, circumstances }: Starting,
+  wanted: Shape,
+  { grant, vimConnectionId, driver }: Granted,
+  signal: AbortSignal,
+): Promise<Target> {
+  const { lookUp } = driver;
+  const flavour = present.vnfd.flavour(wanted.flavourId, wanted.inputs);
+  const salted = { ...wanted, salt: wanted.salt ?? randomUUID() };
+  const shape = await resolveLinks(
+    lookUp,
+    shapeWithGrant(salted, flavour, grant, vimConnectionId),
+    present.layout,
+    signal,
   );
+  const target = targetOf({ ...intent, shape }, present, {
+    ...circumstances,
+    draft: false,
+    zones: grantedZones(grant),
+  });
+  const { layout, rules } = target;
+  if (!layout) return target;
+  if (!present.layout || intent.conform) refuseIdlePools(flavour, layout);
+
+  const warnings = [...(task.request.additionalParams ? (flavour.warnings ?? []) : []), ...target.warnings];
+  const warn = (message: string): void => void warnings.push(message);
+  const built = builtOf(present);
+  const isNew = (spec: Spec): boolean => !built.has(spec.uid);
+  const newServers = specsOf('server', layout.specs).filter(isNew);
+  const placed = newServers.some(({ zone }) => zone ?? zoneRules(rules)[0])
+    ? placeInZones(layout.specs, isNew, rules, await lookUp.zones(signal), circumstances.softAffinity, warn)
+    : layout.specs;
+  const specs = await resolveAssets({ lookUp, signal, warn, present: present.resources }, placed, isNew);
+
+  const day0 = new Map([...target.day0].filter(([digest]) => newServers.some((server) => server.day0 === digest)));
+  for (const [digest, files] of day0) {
+    const server = newServers.find((one) => one.day0 === digest);
+    if (server) await tryDay0(driver, server, files, signal);
+  }
+  return { rules, layout: { ...layout, specs }, day0, warnings };
 }

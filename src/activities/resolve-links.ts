@@ -21,12 +21,18 @@ export async function resolveLinks(
   const resolved = structuredClone(shape);
   const isNew = (link: object): boolean => !known.has(JSON.stringify(link));
 
+  const named: LookUp['network'] = async (ref) => {
+    const network = await lookUp.network(ref, signal);
+    resolved.networkNames = { ...resolved.networkNames, [network.id]: network.name };
+    return network;
+  };
+
   await gather([
     ...resolved.extLinks.filter(isNew).map((link) =>
       naming(
         `extVirtualLinks ${link.id}`,
         resolveExternal(
-          lookUp,
+          { network: named, port: (ref) => lookUp.port(ref, signal) },
           link,
           previous?.extLinks.find(({ id }) => id === link.id),
           held,
@@ -35,14 +41,14 @@ export async function resolveLinks(
       ),
     ),
     ...resolved.managedLinks.filter(isNew).map(async (link) => {
-      link.resourceId = (await naming(`extManagedVirtualLinks ${link.id}`, lookUp.network(link.resourceId, signal))).id;
+      link.resourceId = (await naming(`extManagedVirtualLinks ${link.id}`, named(link.resourceId, signal))).id;
     }),
   ]);
   return resolved;
 }
 
 async function resolveExternal(
-  lookUp: LookUp,
+  lookUp: Pick<LookUp, 'network' | 'port'>,
   link: ExtVirtualLinkData,
   before: ExtVirtualLinkData | undefined,
   held: Set<string>,
@@ -76,7 +82,8 @@ async function resolveExternal(
   link.resourceId = network.id;
 }
 
-function subnetFor(
+/** The subnet that addresses are to come from. Absent where the VIM has to choose. */
+export function subnetFor(
   { type, subnetId, fixedAddresses = [], addressRange }: IpAddressData,
   { subnets }: FoundNetwork,
   ref: string,

@@ -1,5 +1,6 @@
 import { Router, type Response } from 'express';
 import { acceptTask } from '../lifecycle/accept.js';
+import { describeDeployment } from '../lifecycle/deployment.js';
 import { createInstance, deleteInstance } from '../lifecycle/instances.js';
 import { acceptModification, mendConnection } from '../lifecycle/modify.js';
 import { etagOf } from '../lifecycle/preconditions.js';
@@ -71,6 +72,14 @@ export function instanceRoutes(api: Api): Router {
           response,
           await acceptTask(api, request.params.id, operation as TaskOperation, await jsonBody(request)),
         );
+      },
+    });
+  }
+
+  for (const spelling of ['vnfinstances', 'vnf_instances']) {
+    resource(router, `/ext/${spelling}/:id/deployment`, {
+      async GET(request, response) {
+        response.type('application/xml').send(await describeDeployment(api, request.params.id));
       },
     });
   }

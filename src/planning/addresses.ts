@@ -12,6 +12,10 @@ export function inSubnet(address: string, cidr: string): boolean {
   return parsed.kind() === subnet[0].kind() && parsed.match(subnet);
 }
 
+export function inRange(address: string, { minAddress, maxAddress }: NonNullable<AddressWish['range']>): boolean {
+  return toNumber(minAddress) <= toNumber(address) && toNumber(address) <= toNumber(maxAddress);
+}
+
 /** The addresses of a range in order, beginning at `from` and wrapping round. Lazy, for an IPv6 range is vast. */
 export function* addressesIn(range: NonNullable<AddressWish['range']>, from = range.minAddress): Generator<string> {
   const bytes = ipaddr.parse(from).toByteArray().length;

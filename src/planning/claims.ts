@@ -17,15 +17,21 @@ export function claimsOf({
 }
 
 /** A provider network's VLAN or tunnel id, or the physical network that it fills. */
-export function segmentOf({ provider = {} }: NetworkSpec): string[] {
+function segmentOf({ provider = {} }: NetworkSpec): string[] {
   const { networkType, physicalNetwork, segmentationId } = provider;
   const exclusive = segmentationId !== undefined || networkType === 'flat';
   return exclusive ? [JSON.stringify([networkType, physicalNetwork, segmentationId])] : [];
 }
 
+/** What a network or a volume has to itself: its segment, or the caller's volume that it stands for. */
+export function holdingsOf(spec: Spec): string[] {
+  if (spec.kind === 'volume') return spec.borrowed?.vimId === undefined ? [] : [spec.borrowed.vimId];
+  return spec.kind === 'network' ? segmentOf(spec) : [];
+}
+
 /** All that creating a resource may ask for. */
 export function wishesOf(spec: Spec): string[] {
-  if (spec.kind !== 'port') return spec.kind === 'network' ? segmentOf(spec) : [];
+  if (spec.kind !== 'port') return holdingsOf(spec);
   return [...claimsOf(spec), ...(spec.formerly ? claimsOf({ link: spec.link, ...spec.formerly }) : [])];
 }
 

@@ -1,7 +1,7 @@
-import { claimsOf, isPinned, networkOf, segmentOf, wishesOf } from './claims.js';
+import { claimsOf, holdingsOf, isPinned, networkOf, wishesOf } from './claims.js';
 import type { Intent } from './intent.js';
-import { attachmentsOf, byUid, referencesOf, sparedIn, specsOf } from './layout.js';
-import type { Kind, NetworkSpec, PortSpec, Resource, ServerSpec, Spec, Stray } from './layout.js';
+import { attachmentsOf, byUid, isBorrowed, referencesOf, sparedIn, specsOf } from './layout.js';
+import type { Kind, PortSpec, Resource, ServerSpec, Spec, Stray } from './layout.js';
 
 export type Action =
   | { type: 'create'; spec: Spec }
@@ -33,17 +33,19 @@ const DROP_PHASE: Record<Kind, number> = {
   server: PHASE.change,
   port: PHASE.dropPorts,
   group: PHASE.dropRest,
+  securityGroup: PHASE.dropRest,
   network: PHASE.dropRest,
   volume: PHASE.dropRest,
 };
 /** A stray VM may hold a port or a host that a step needs, and a stray port an address. */
 const STRAY_PHASE: Record<Kind, number> = { ...DROP_PHASE, server: PHASE.prepare, port: PHASE.strayPorts };
-const NOUN: Record<Kind, string> = {
+export const NOUN: Record<Kind, string> = {
   server: 'VM',
   port: 'port',
   volume: 'volume',
   network: 'network',
   group: 'placement group',
+  securityGroup: 'security group',
 };
 
 type Draft = Omit<Step, 'index' | 'needs'> & { needs: Draft[] };
@@ -83,8 +85,8 @@ class Graph {
   private readonly freed = new Map<string, Draft>();
   /** The last step on each server that stays. Its steps run one at a time, as a VIM refuses more. */
   private readonly latest = new Map<string, Draft>();
-  /** The ports and networks that are to go, by the addresses and segments that they hold. */
-  private readonly holders = new Map<string, PortSpec | NetworkSpec>();
+  /** What is to go, by the addresses, segments and volumes that it holds. */
+  private readonly holders = new Map<string, Spec>();
   /** By network, the steps that must be done before the VIM may choose an address there. */
   private readonly pinned = new Map<string, Draft[]>();
   /** The uids of the spared VNFCs' servers, and of all that they use. */
@@ -109,8 +111,8 @@ class Graph {
     }
     for (const { spec, port } of present) {
       if (this.target.has(spec.uid)) continue;
-      if (spec.kind === 'port') for (const claim of claimsOf({ ...spec, ...port })) this.holders.set(claim, spec);
-      if (spec.kind === 'network') for (const claim of segmentOf(spec)) this.holders.set(claim, spec);
+      const claims = spec.kind === 'port' ? claimsOf({ ...spec, ...port }) : holdingsOf(spec);
+      for (const claim of claims) this.holders.set(claim, spec);
     }
   }
 
@@ -164,7 +166,7 @@ class Graph {
 
   drop(spec: Spec, phase: number, needs: (Draft | undefined)[] = []): Draft | undefined {
     if (this.target.has(spec.uid) || this.untouched.has(spec.uid)) return undefined;
-    const verb = spec.kind === 'port' && spec.borrowed ? 'give back' : 'delete';
+    const verb = isBorrowed(spec) ? 'give back' : 'delete';
     const step =
       this.dropped.get(spec.uid) ??
       this.add(phase, `${verb} ${this.title(spec.uid)}`, { type: 'delete', uid: spec.uid }, [
@@ -186,19 +188,15 @@ class Graph {
 
     // With nothing to take from a VM there is nothing to lose, and each VM can start as soon as its own parts are there.
     const early = this.freed.size > 0 && spec.kind !== 'server' && needs.every((need) => need?.phase !== PHASE.change);
-    const verb = spec.kind === 'port' && spec.borrowed ? 'take over' : 'create';
-    const step = this.add(
-      early ? PHASE.provide : PHASE.change,
-      `${verb} ${this.title(spec.uid)}`,
-      { type: 'create', spec },
-      needs,
-    );
+    const verb = isBorrowed(spec) ? 'take over' : 'create';
+    const phase = early ? PHASE.provide : phaseOf(spec);
+    const step = this.add(phase, `${verb} ${this.title(spec.uid)}`, { type: 'create', spec }, needs);
     this.created.set(spec.uid, step);
     if (isPinned(spec)) this.pinned.set(network, [...pinned, step]);
     // One port waits for them all, and the others for that one.
     else if (pinned.length > 1) this.pinned.set(network, [step]);
     if (spec.kind === 'server' && !spec.running)
-      this.add(PHASE.change, `stop VM ${spec.label}`, { type: 'stop', uid: spec.uid }, [step]);
+      this.add(phase, `stop VM ${spec.label}`, { type: 'stop', uid: spec.uid }, [step]);
   }
 
   /** What holds an address or a segment that is needed cannot wait until the end. */
@@ -251,14 +249,23 @@ function rebootsTo(is: ServerSpec, wanted: ServerSpec): boolean {
   return wanted.running && wanted.reboot !== undefined && wanted.reboot.token !== is.reboot?.token;
 }
 
-/** Ports that ask for an address come before those whose address the VIM chooses, which might get that very one. */
-function rankOf(spec: Spec): number {
-  return spec.kind === 'network' ? 0 : isPinned(spec) ? 1 : 2;
+/** Each tier of VMs has a phase of its own, after `change` and before the next: their needs would be too many to list. */
+function phaseOf(spec: Spec): number {
+  const tier = (spec.kind === 'server' && spec.tier) || 0;
+  return PHASE.change + tier / (tier + 1);
 }
 
-/** What the NFVO calls a port's link, and the port itself. Either can change while the port stays. */
-function labelsOf({ link, borrowed }: PortSpec): string {
-  return link.type === 'internal'
-    ? ''
-    : [link.type, link.id, link.type === 'external' && link.cpdId, borrowed?.linkPortId].join();
+/**
+ * Ports that ask for an address come before those whose address the VIM chooses, which might get that very one. A
+ * virtual address comes before both, as they list it.
+ */
+function rankOf(spec: Spec): number {
+  if (spec.kind === 'network' || spec.kind === 'securityGroup') return 0;
+  return (spec.kind === 'port' && spec.virtual ? 1 : 3) + (isPinned(spec) ? 0 : 1);
+}
+
+/** What the NFVO is told of a port and its link, all of which can change while the port stays. */
+function labelsOf({ link, borrowed, management }: PortSpec): string {
+  const names = link.type === 'internal' ? [] : [link.type, link.id, link.type === 'external' && link.cpdId];
+  return [...names, borrowed?.linkPortId, management === true].join();
 }

@@ -1,6 +1,6 @@
 import { Problem } from '../schemas/errors.js';
 import type { ExtVirtualLinkData, IpAddressData, VnfExtCpConfig } from '../schemas/virtual-links.js';
-import { addressesIn, canonical } from './addresses.js';
+import { addressesIn, canonical, inRange } from './addresses.js';
 import { claimsOf, networkOf } from './claims.js';
 import type { AddressWish, PortSpec, PortWish } from './layout.js';
 
@@ -15,8 +15,9 @@ export interface ExternalCp {
   link: ExtVirtualLinkData;
 }
 
-/** An address that is still to be picked from its pool or range. */
-type Choice = AddressWish & { pool?: string[] };
+/** An address that is still to be picked: from its `range`, or from its `pool` and then the pool's `ranges`. */
+export type Choice = AddressWish & { pool?: string[]; ranges?: Range[] };
+type Range = NonNullable<AddressWish['range']>;
 
 /** What the request asks of one port. */
 export interface Demand extends PortWish {
@@ -71,8 +72,12 @@ export function meets(port: PortSpec, demand: Demand): boolean {
   return demand.addresses.every((choice, index) => {
     const has = port.addresses[index];
     if (has?.ipVersion !== choice.ipVersion || has.subnetId !== (choice.subnetId ?? has.subnetId)) return false;
-    if (choice.pool) return has.address !== undefined && choice.pool.includes(has.address);
-    if (!choice.range) return has.address === undefined;
+    const { address } = has;
+    if (choice.pool) {
+      if (address === undefined) return false;
+      return choice.pool.includes(address) || (choice.ranges ?? []).some((range) => inRange(address, range));
+    }
+    if (!choice.range) return address === undefined;
     return has.range?.minAddress === choice.range.minAddress && has.range.maxAddress === choice.range.maxAddress;
   });
 }
@@ -80,21 +85,35 @@ export function meets(port: PortSpec, demand: Demand): boolean {
 /** Gives a new port the first free address of each pool or range, and adds what it takes to `taken`. */
 export function allocate(demand: Demand, label: string, taken: Set<string>): PortWish {
   const { link, mac, borrowed } = demand;
-  const take = (candidates: Iterable<string>, member: string, cure: string): string => {
+  const first = (candidates: Iterable<string>): string | undefined => {
     for (const address of candidates) {
       const [claim = ''] = claimsOf({ link, addresses: [{ address }] });
       if (taken.has(claim)) continue;
       taken.add(claim);
       return address;
     }
+    return undefined;
+  };
+  const take = (candidates: Iterable<string>, member: string, cure: string): string => {
+    const address = first(candidates);
+    if (address !== undefined) return address;
     const where = link.type === 'external' ? `extVirtualLinks ${link.id}, cpdId ${link.cpdId}` : 'extVirtualLinks';
     throw new Problem('InvalidRequest', `${where}: ${member} leaves nothing free for port ${label}. ${cure}`);
+  };
+  const takeDeclared = (pool: string[], ranges: Range[]): Pick<AddressWish, 'address' | 'range'> => {
+    for (const range of [undefined, ...ranges]) {
+      const address = first(range ? addressesIn(range) : pool);
+      if (address !== undefined) return { address, range };
+    }
+    const cure = 'Add one to static_ip_address_pool or ip_subnet, or to the input that fills them.';
+    throw new Problem('InvalidRequest', `The VNFD's static addresses leave none free for port ${label}. ${cure}`);
   };
 
   if (mac) take([mac], 'macAddress', 'Give each VNFC a cpConfig entry with a MAC address of its own.');
   if (borrowed)
     take([borrowed.resourceId], 'linkPortId', 'Give each VNFC a cpConfig entry with a link port of its own.');
-  const addresses = demand.addresses.map(({ pool, ...wish }): AddressWish => {
+  const addresses = demand.addresses.map(({ pool, ranges = [], ...wish }): AddressWish => {
+    if (pool && wish.declared) return { ...wish, ...takeDeclared(pool, ranges) };
     if (pool) return { ...wish, address: take(pool, 'fixedAddresses', 'List a different address for each VNFC.') };
     if (!wish.range) return wish;
     return {

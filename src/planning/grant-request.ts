@@ -1,7 +1,7 @@
 import type { GrantRequest, PlacementConstraint, ResourceDefinition } from '../schemas/grant.js';
 import type { PlacementRule } from '../vnfd/model.js';
 import { diff } from './diff.js';
-import { byUid, specsOf, type Resource, type Spec } from './layout.js';
+import { byUid, isBorrowed, specsOf, type Resource, type Spec } from './layout.js';
 
 export type GrantedChanges = Pick<
   GrantRequest,
@@ -52,7 +52,7 @@ export function changesToGrant(
 }
 
 function define(spec: Spec): ResourceDefinition[] {
-  if (spec.kind === 'group' || (spec.kind === 'port' && spec.borrowed)) return [];
+  if (spec.kind === 'group' || spec.kind === 'securityGroup' || isBorrowed(spec)) return [];
   const vduId = spec.kind === 'server' ? spec.templateId : spec.kind === 'network' ? undefined : spec.vduId;
   return [{ id: spec.id, type: TYPES[spec.kind], vduId, resourceTemplateId: spec.templateId }];
 }

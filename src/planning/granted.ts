@@ -1,6 +1,6 @@
 import { listOf, Problem } from '../schemas/errors.js';
 import type { Grant, GrantRequest } from '../schemas/grant.js';
-import type { Flavour } from '../vnfd/model.js';
+import type { BlockStorage, Flavour, Vdu } from '../vnfd/model.js';
 import type { Shape } from './layout.js';
 import { checkLinks, mergeExtLinks, mergeManagedLinks } from './links.js';
 
@@ -53,4 +53,13 @@ export function grantedZones({ zones = [], addResources = [], updateResources = 
         : [[resourceDefinitionId, zones.find(({ id }) => id === zoneId)?.zoneId ?? zoneId] as const],
     ),
   );
+}
+
+/** The grant's image for a node, under the node's id or its image's name, else the VNFD's. */
+export function imageOf(granted: Shape['images'], { id, image }: Vdu | BlockStorage): string | undefined {
+  return own(granted, id) ?? (image === undefined ? undefined : own(granted, image)) ?? image;
+}
+
+export function own(record: Record<string, string>, key: string): string | undefined {
+  return Object.hasOwn(record, key) ? record[key] : undefined;
 }

@@ -1,15 +1,30 @@
 import { listOf, Problem } from '../schemas/errors.js';
-import type { VduCp } from '../vnfd/model.js';
-import { claimsOf } from './claims.js';
+import type { Vdu, VduCp, VipCp } from '../vnfd/model.js';
+import { claimsOf, networkOf } from './claims.js';
+import { checkOnInternalLink, declaredChoices, heldChoices, withDeclared } from './declared-addresses.js';
 import { allocate, demandOf, meets, type Demand } from './external-ports.js';
 import type { Vnfc } from './lay-out-vnfc.js';
 import type { Context } from './lay-out.js';
-import type { NetworkSpec, PortSpec } from './layout.js';
+import { sameWhenStored } from './layout.js';
+import type { NetworkSpec, PortSpec, PortTraits, SecurityGroupSpec } from './layout.js';
 import { externalIdsOf, linkOf } from './links.js';
+import { numbered, type Names } from './naming.js';
 
 interface Slot {
   vnfc?: Vnfc;
   cp: VduCp;
+  vip?: VipCp;
+}
+
+interface Wanted extends Slot {
+  names: Names;
+  traits: PortTraits;
+  /** Absent if nothing connects it. */
+  demand?: Demand;
+  /** The port that stands in its place, if that is on the right network and has the right addresses. */
+  fitting?: PortSpec;
+  /** Whether that port can stay. Otherwise it hands its addresses on. */
+  stays: boolean;
 }
 
 /** The ports of each VNFC in interface order, by its id. Those that belong to no VNFC are under `undefined`. */
@@ -17,42 +32,101 @@ export function layOutPorts(
   context: Context,
   vnfcs: Vnfc[],
   networks: NetworkSpec[],
+  securityGroups: SecurityGroupSpec[],
 ): Map<string | undefined, PortSpec[]> {
-  const slots: Slot[] = [
-    ...context.flavour.linkCps.map(({ id }) => ({ cp: { id, externalIds: [id] } })),
-    ...vnfcs.flatMap((vnfc) => vnfc.vdu.cps.map((cp) => ({ vnfc, cp }))),
+  const { linkCps, vips = [] } = context.flavour;
+  const want = (slot: Slot, virtual: Wanted[] = []): Wanted =>
+    wantedOf(context, slot, networks, traitsOf(slot, securityGroups, virtual));
+  const virtual = vips.map((vip) => want({ cp: vip, vip }));
+  const wanted = [
+    ...virtual,
+    ...linkCps.map((cp) => want({ cp: { ...cp, linkId: undefined, externalIds: [cp.id] } })),
+    ...vnfcs.flatMap((vnfc) => vnfc.vdu.cps.map((cp) => want({ vnfc, cp }, virtual))),
   ];
-  const wanted = slots.map((slot) => {
-    const label = slot.vnfc ? `${slot.vnfc.label}/${slot.cp.id}` : slot.cp.id;
-    const earlier = context.earlier('port', label);
-    const names = context.name('port', label, slot.cp.id);
-    const id = earlier?.id ?? names.id;
-    const demand = demandFor(context, slot, id, networks);
-    const stays =
-      demand && earlier && meets(earlier, demand) && (!context.conform || earlier.vnicType === slot.cp.vnicType);
-    return { ...slot, names: { ...names, id }, demand, kept: stays ? earlier : undefined };
-  });
   if (!context.draft) refuseUnconnected(wanted.filter(({ demand }) => !demand));
 
-  const taken = new Set(wanted.flatMap(({ kept }) => (kept ? claimsOf(kept) : [])));
+  const taken = new Set(wanted.flatMap(({ fitting }) => (fitting ? claimsOf(fitting) : [])));
+  const all = wanted.flatMap((one) => (one.demand ? portOf(context, one, one.demand, taken) : []));
   const ports = new Map<string | undefined, PortSpec[]>();
-  for (const { vnfc, cp, names, demand, kept } of wanted) {
-    if (!demand) continue;
-    const own = { vduId: vnfc?.vdu.id, vnfcId: vnfc?.id, vnicType: cp.vnicType };
-    const port: PortSpec = kept
-      ? { ...kept, link: demand.link, borrowed: demand.borrowed }
-      : { kind: 'port', ...names, ...own, ...allocate(demand, names.label, taken) };
-    ports.set(vnfc?.id, [...(ports.get(vnfc?.id) ?? []), port]);
+  for (const port of all) {
+    checkOnInternalLink(port, networks);
+    const virtualPort = port.virtual && { ...port, virtual: { avoid: addressesBeside(port, all) } };
+    ports.set(port.vnfcId, [...(ports.get(port.vnfcId) ?? []), virtualPort ?? port]);
   }
   return ports;
 }
 
+function wantedOf(context: Context, slot: Slot, networks: NetworkSpec[], traits: PortTraits): Wanted {
+  const { vnfc, cp } = slot;
+  const label = vnfc ? `${vnfc.label}/${cp.id}` : cp.id;
+  const earlier = context.earlier('port', label);
+  const fresh = context.name('port', label, cp.id);
+  const names = { ...fresh, id: earlier?.id ?? fresh.id, name: traits.vimName ?? fresh.name };
+  const asked = demandFor(context, slot, names.id, networks);
+  if (!asked) return { ...slot, names, traits, stays: false };
+
+  const demand = withDeclared(asked, declaredChoices(context.shape, vnfc?.vdu, cp, asked.link));
+  const fits = earlier && meets(earlier, context.conform ? demand : withDeclared(asked, heldChoices(earlier)));
+  if (!fits) return { ...slot, names, traits, demand, stays: false };
+  // A port lists the virtual addresses that it may use, so it has to follow one that has moved.
+  const same = context.conform ? sameWhenStored(traitsIn(earlier), traits) : sameWhenStored(earlier.vips, traits.vips);
+  const stays = same || demand.borrowed !== undefined;
+  return { ...slot, names: stays ? earlier : names, traits, demand, fitting: earlier, stays };
+}
+
+function portOf(context: Context, wanted: Wanted, demand: Demand, taken: Set<string>): PortSpec {
+  const { vnfc, cp, vip, names, traits, fitting, stays } = wanted;
+  const labels = { link: demand.link, borrowed: demand.borrowed, management: cp.management };
+  if (fitting && stays) return { ...fitting, ...labels };
+
+  const { mac, addresses } = fitting ?? allocate(demand, names.label, taken);
+  const { vnicType, ...options } = traits;
+  if (demand.borrowed && (Object.values(options).some((value) => value !== undefined) || cp.staticAddresses)) {
+    context.warn(
+      `Port ${names.label} is the NFVO's, so what the VNFD says of its name, addresses and security is not applied.`,
+    );
+  }
+  return {
+    ...{ kind: 'port', ...names, vduId: vnfc?.vdu.id, vnfcId: vnfc?.id, mac, addresses, ...labels },
+    ...(demand.borrowed ? { vnicType } : traits),
+    formerly: fitting?.formerly,
+    virtual: vip && { avoid: [] },
+  };
+}
+
+function traitsOf({ vnfc, cp }: Slot, groups: SecurityGroupSpec[], virtual: Wanted[]): PortTraits {
+  const uids = (specs: Names[]): string[] | undefined => (specs.length > 0 ? specs.map(({ uid }) => uid) : undefined);
+  const vips = virtual.filter(
+    ({ vip, demand }) => demand && vip?.targetCpIds.includes(cp.id) && cp.portSecurity !== false,
+  );
+  return traitsIn({
+    ...cp,
+    vimName: numbered(cp.vimName, vnfc?.index ?? 0),
+    securityGroups: uids(groups.filter(({ templateId }) => cp.securityGroupIds?.includes(templateId))),
+    vips: uids(vips.map(({ names }) => names)),
+  });
+}
+
+function traitsIn(port: PortTraits): PortTraits {
+  const { vimName, vnicType, allowedAddresses, portSecurity, bindingProfile } = port;
+  const { vimSecurityGroups, securityGroups, vips } = port;
+  return { vimName, vnicType, allowedAddresses, portSecurity, bindingProfile, vimSecurityGroups, securityGroups, vips };
+}
+
+/** The addresses that the other ports on a port's network ask for. */
+function addressesBeside(port: PortSpec, all: PortSpec[]): string[] {
+  return all
+    .filter((other) => other !== port && networkOf(other.link) === networkOf(port.link))
+    .flatMap(({ addresses }) => addresses.flatMap(({ address }) => address ?? []));
+}
+
 function demandFor(
-  { shape, draft }: Context,
-  { vnfc, cp }: Slot,
+  context: Context,
+  { vnfc, cp, vip }: Omit<Slot, 'vnfc'> & { vnfc?: { vdu: Vdu; index: number } },
   id: string,
   networks: NetworkSpec[],
 ): Demand | undefined {
+  const { shape, draft, flavour } = context;
   for (const cpdId of externalIdsOf(cp)) {
     const link = linkOf(shape.extLinks, cpdId, id);
     if (link) return demandOf({ id, cpdId, link, index: vnfc?.index ?? 0, scales: (vnfc?.vdu.max ?? 1) > 1 });
@@ -65,8 +139,14 @@ function demandFor(
   const network = networks.find(({ templateId }) => templateId === cp.linkId);
   if (network) return { link: { type: 'internal', uid: network.uid }, addresses: [] };
 
-  // The grant must cover this port, though only the grant will say which network it is on.
   const [cpdId] = cp.externalIds;
+  if (vip) {
+    const targets = flavour.vdus.flatMap((vdu) => vdu.cps.map((target) => ({ vnfc: { vdu, index: 0 }, cp: target })));
+    const target = targets.find((slot) => slot.cp.id === vip.targetCpIds[0]);
+    const link = target && demandFor(context, target, '', networks)?.link;
+    return link && { link: link.type === 'external' ? { ...link, cpdId: cpdId ?? cp.id } : link, addresses: [] };
+  }
+  // The grant must cover this port, though only the grant will say which network it is on.
   if (draft && vnfc && cpdId) return { link: { type: 'external', id: '', networkId: '', cpdId }, addresses: [] };
   return undefined;
 }

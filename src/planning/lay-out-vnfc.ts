@@ -1,15 +1,18 @@
-import { isDeepStrictEqual } from 'node:util';
 import { Problem } from '../schemas/errors.js';
-import type { BlockStorage, Vdu } from '../vnfd/model.js';
+import type { Vdu } from '../vnfd/model.js';
+import { imageOf, own } from './granted.js';
+import { sameVolume, volumeOf } from './lay-out-volumes.js';
 import type { Context } from './lay-out.js';
-import { holdsTheSame } from './layout.js';
-import type { GroupSpec, Machine, PortSpec, ServerSpec, Spec, VolumeSpec } from './layout.js';
+import { holdsTheSame, sameWhenStored } from './layout.js';
+import type { GroupSpec, Machine, PortSpec, ServerSpec, Spec } from './layout.js';
+import { numbered } from './naming.js';
 
 export interface Vnfc {
   id: string;
   label: string;
   vdu: Vdu;
   index: number;
+  tier: number;
 }
 
 /** A VNFC's ports, volumes and server. A replaced server keeps its id, its ports and its data volumes. */
@@ -21,12 +24,17 @@ export function layOutVnfc(context: Context, vnfc: Vnfc, ports: PortSpec[], grou
   const volumes = vnfc.vdu.volumes.map((storage) => {
     const wanted = volumeOf(context, vnfc, storage, (kept ?? machine).zone);
     const existing = context.earlier('volume', wanted.label);
-    const stays = storage.boot ? kept : !context.conform || sameVolume(existing, wanted);
+    // A new VM gets a new boot volume, unless that is the caller's.
+    const staysAsBoot = kept ?? (wanted.borrowed && sameVolume(existing, wanted));
+    const stays = storage.boot ? staysAsBoot : !context.conform || sameVolume(existing, wanted);
     return { boot: storage.boot, spec: stays && existing ? existing : wanted };
   });
   const action = context.heal?.[vnfc.id];
+  const names = context.name('server', vnfc.label, vnfc.vdu.id);
+  const identity = { ...names, id: vnfc.id, name: machine.vimName ?? names.name };
   const server: ServerSpec = {
-    ...(kept ?? { kind: 'server', ...context.name('server', vnfc.label, vnfc.vdu.id), id: vnfc.id, ...machine }),
+    ...(kept ?? { kind: 'server', ...identity, ...machine, placement: vnfc.vdu.placement }),
+    ...detailsOf(vnfc),
     ports: ports.map(({ uid }) => uid),
     bootVolume: volumes.find(({ boot }) => boot)?.spec.uid,
     dataVolumes: volumes.filter(({ boot }) => !boot).map(({ spec }) => spec.uid),
@@ -59,18 +67,21 @@ function mustReplace(context: Context, vnfc: Vnfc, earlier: ServerSpec, machine:
 }
 
 /** A grant may name by its id what was found by name or size before, and that is no change. */
-function sameMachine({ assets, ...earlier }: ServerSpec, { flavour, image, zone, group }: Machine): boolean {
-  const sameFlavour = flavour === assets?.flavourId || isDeepStrictEqual(flavour, earlier.flavour);
+function sameMachine({ assets, ...earlier }: ServerSpec, { flavour, image, ...rest }: Machine): boolean {
+  const sameFlavour = flavour === assets?.flavourId || sameWhenStored(flavour, earlier.flavour);
   const sameImage = image === earlier.image || (image !== undefined && image === assets?.imageId);
-  return sameFlavour && sameImage && zone === earlier.zone && group === earlier.group;
+  const { zone, host, group, vimName, buses, day0 } = earlier;
+  return sameFlavour && sameImage && sameWhenStored(rest, { zone, host, group, vimName, buses, day0 });
 }
 
 function machineOf(
-  { shape, zones, draft }: Context,
-  { id, vdu }: Vnfc,
+  context: Context,
+  vnfc: Vnfc,
   group: GroupSpec | undefined,
-  earlier: Machine | undefined,
+  earlier: ServerSpec | undefined,
 ): Machine {
+  const { shape, draft } = context;
+  const { vdu } = vnfc;
   const bootsFromVolume = vdu.volumes.some(({ boot }) => boot);
   const image = bootsFromVolume ? undefined : imageOf(shape.images, vdu);
   if (!draft && !bootsFromVolume && image === undefined) {
@@ -83,27 +94,41 @@ function machineOf(
     diskGiB: bootsFromVolume ? 0 : (vdu.diskGiB ?? 0),
   };
   const flavour = vdu.vimFlavour ?? own(shape.vimFlavours, vdu.id) ?? size;
-  return { flavour, image, zone: zones.get(id) ?? earlier?.zone, group: group?.uid };
+  return {
+    ...{ flavour, image, ...placeOf(context, vnfc, earlier), group: group?.uid },
+    vimName: numbered(vdu.vimName, vnfc.index),
+    buses: recordOf(vdu.volumes.map(({ id, bus }) => [id, bus])),
+    day0: context.day0.get(vdu.id),
+  };
 }
 
-function volumeOf(context: Context, vnfc: Vnfc, storage: BlockStorage, zone: string | undefined): VolumeSpec {
-  const names = context.name('volume', `${vnfc.label}/${storage.id}`, storage.id);
-  const { images } = context.shape;
-  // NFVOs differ on whether the image of a boot volume goes under the volume's id or its VDU's.
-  const granted = own(images, storage.id) ?? (storage.boot ? own(images, vnfc.vdu.id) : undefined);
-  const image = granted ?? imageOf(images, storage);
-  return { kind: 'volume', ...names, vduId: vnfc.vdu.id, vnfcId: vnfc.id, sizeGiB: storage.sizeGiB, image, zone };
+/** A strict placement beats the grant. Otherwise the grant decides, and a VM that no grant moves stays where it is. */
+function placeOf(
+  { zones }: Context,
+  { id, vdu }: Vnfc,
+  earlier: ServerSpec | undefined,
+): Pick<Machine, 'zone' | 'host'> {
+  const { placement } = vdu;
+  const granted = zones.get(id);
+  if (!placement?.strict && granted !== undefined) {
+    return { zone: granted, host: granted === placement?.zone ? placement.host : undefined };
+  }
+  if (earlier && sameWhenStored(earlier.placement, placement)) return { zone: earlier.zone, host: earlier.host };
+  return placement ? { zone: placement.zone, host: placement.host } : { zone: earlier?.zone };
 }
 
-function imageOf(granted: Record<string, string>, { id, image }: Vdu | BlockStorage): string | undefined {
-  return own(granted, id) ?? (image === undefined ? undefined : own(granted, image)) ?? image;
+/** What describes a VM without deciding whether it can stay. */
+function detailsOf({ vdu, tier }: Vnfc): Pick<ServerSpec, 'tier' | 'bootupSeconds' | 'nics' | 'cardModels'> {
+  const nics = vdu.cps.map((cp, index) => ({ ...cp, nic: cp.nic ?? index }));
+  return {
+    tier: tier || undefined,
+    bootupSeconds: vdu.bootupSeconds,
+    nics: recordOf(vdu.day0?.length ? nics.map(({ id, nic }) => [id, nic]) : []),
+    cardModels: recordOf(nics.map(({ nic, cardModel }) => [String(nic), cardModel])),
+  };
 }
 
-function sameVolume(one: VolumeSpec | undefined, other: VolumeSpec): boolean {
-  if (one?.sizeGiB !== other.sizeGiB) return false;
-  return one.image === other.image || (other.image !== undefined && one.imageId === other.image);
-}
-
-function own(record: Record<string, string>, key: string): string | undefined {
-  return Object.hasOwn(record, key) ? record[key] : undefined;
+function recordOf<T>(entries: [string, T | undefined][]): Record<string, T> | undefined {
+  const given = entries.filter((entry): entry is [string, T] => entry[1] !== undefined);
+  return given.length > 0 ? Object.fromEntries(given) : undefined;
 }

@@ -1,10 +1,10 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { Flavour } from '../vnfd/model.js';
+import type { Flavour, Vdu } from '../vnfd/model.js';
 import type { Intent } from './intent.js';
 import { layOutPorts } from './lay-out-ports.js';
 import { layOutVnfc, type Vnfc } from './lay-out-vnfc.js';
-import { specsOf } from './layout.js';
-import type { GroupSpec, Kind, Layout, NetworkSpec, Resource, Shape, Spec } from './layout.js';
+import { referencesOf, sameWhenStored, specsOf } from './layout.js';
+import type { GroupSpec, Kind, Layout, NetworkSpec, Resource, SecurityGroupSpec, Shape, Spec } from './layout.js';
+import { refuseSharedVolumes } from './lay-out-volumes.js';
 import type { Namer } from './naming.js';
 
 export interface Site {
@@ -20,6 +20,10 @@ export interface Site {
   zones: Map<string, string>;
   /** Before the grant, what a grant could still bring may be missing. */
   draft: boolean;
+  /** By VDU id, the digest of its day-0 data. */
+  day0: Map<string, string>;
+  /** Told of what the VNFD asks and does not get. */
+  warn: (message: string) => void;
 }
 
 export interface Context extends Site, Intent {
@@ -34,24 +38,51 @@ export function layOut(shape: Shape, intent: Intent, site: Site): Layout {
   const earlier = ((kind, label) => previous.get(`${kind} ${label}`)) as Context['earlier'];
   const context: Context = { ...site, ...intent, shape, earlier };
 
+  const tiers = tiersOf(site.flavour.vdus);
   // A VDU's instances are numbered without gaps, so a smaller count drops the newest.
   const vnfcs = site.flavour.vdus.flatMap((vdu) =>
     Array.from({ length: shape.vduCounts[vdu.id] ?? 0 }, (_, index): Vnfc => {
       const label = `${vdu.id}-${index}`;
-      return { vdu, index, label, id: (earlier('server', label) ?? site.name('server', label, vdu.id)).id };
+      const { id } = earlier('server', label) ?? site.name('server', label, vdu.id);
+      return { vdu, index, label, id, tier: tiers.get(vdu.id) ?? 0 };
     }),
   );
   const networks = layOutNetworks(context);
   const groups = layOutGroups(context);
-  const ports = layOutPorts(context, vnfcs, networks);
+  const securityGroups = layOutSecurityGroups(context);
+  const ports = layOutPorts(context, vnfcs, networks, securityGroups);
   const machines = vnfcs.flatMap((vnfc) =>
     layOutVnfc(context, vnfc, ports.get(vnfc.id) ?? [], groups.get(vnfc.vdu.id)),
   );
 
-  const joined = new Set(specsOf('server', machines).map(({ group }) => group));
-  const known = new Map([...groups.values(), ...specsOf('group', site.previous)].map((group) => [group.uid, group]));
-  const usedGroups = [...known.values()].filter(({ uid }) => joined.has(uid));
-  return { ...shape, specs: [...networks, ...usedGroups, ...(ports.get(undefined) ?? []), ...machines] };
+  const users = [...(ports.get(undefined) ?? []), ...machines];
+  refuseSharedVolumes(specsOf('volume', machines));
+
+  // A group exists for as long as something is in it, and what stays may be in one that the VNFD no longer has.
+  const joined = new Set(users.flatMap(referencesOf));
+  const previousGroups = [...specsOf('group', site.previous), ...specsOf('securityGroup', site.previous)];
+  const known = new Map([...groups.values(), ...securityGroups, ...previousGroups].map((group) => [group.uid, group]));
+  return { ...shape, specs: [...networks, ...[...known.values()].filter(({ uid }) => joined.has(uid)), ...users] };
+}
+
+/** By VDU id, the length of the longest chain of VDUs that it depends on. */
+function tiersOf(vdus: Vdu[]): Map<string, number> {
+  const tiers = new Map<string, number>();
+  for (let left = vdus, tier = 0; left.length > 0; tier++) {
+    const waiting = new Set(left.map(({ id }) => id));
+    const ready = left.filter(({ dependsOn = [] }) => !dependsOn.some((id) => waiting.has(id)));
+    for (const { id } of ready.length > 0 ? ready : left) tiers.set(id, tier);
+    left = left.filter(({ id }) => !tiers.has(id));
+  }
+  return tiers;
+}
+
+function layOutSecurityGroups(context: Context): SecurityGroupSpec[] {
+  return (context.flavour.securityGroups ?? []).map(({ id, rules }) => {
+    const earlier = context.earlier('securityGroup', id);
+    if (earlier && (!context.conform || sameWhenStored(earlier.rules, rules))) return earlier;
+    return { kind: 'securityGroup', ...context.name('securityGroup', id, id), rules };
+  });
 }
 
 function layOutNetworks(context: Context): NetworkSpec[] {
@@ -60,10 +91,8 @@ function layOutNetworks(context: Context): NetworkSpec[] {
     .filter(({ id }) => !managed.includes(id))
     .map(({ id, ...link }) => {
       const earlier = context.earlier('network', id);
-      // Stored specs have been through JSON, which drops undefined members.
-      const essence = ({ provider, mtu, subnets }: typeof link): unknown =>
-        JSON.parse(JSON.stringify({ provider, mtu, subnets }));
-      if (earlier && (!context.conform || isDeepStrictEqual(essence(earlier), essence(link)))) return earlier;
+      const essence = ({ provider, mtu, subnets }: typeof link): unknown => ({ provider, mtu, subnets });
+      if (earlier && (!context.conform || sameWhenStored(essence(earlier), essence(link)))) return earlier;
       return { kind: 'network', ...context.name('network', id, id), ...link };
     });
 }

@@ -2,9 +2,11 @@
  * What a VNF should be (a layout of specs) and what it is (resources). Both are stored, so a change here is a change
  * of the stored format.
  */
+import { isDeepStrictEqual } from 'node:util';
 import type { KeyValuePairs } from '../schemas/parse.js';
+import type { ExtManagedVolumeData } from '../schemas/lcm-requests.js';
 import type { ExtManagedVirtualLinkData, ExtVirtualLinkData } from '../schemas/virtual-links.js';
-import type { VirtualLink } from '../vnfd/model.js';
+import type { Placement, PortOptions, SecurityRule, VduCp, VirtualLink } from '../vnfd/model.js';
 
 export interface Layout extends Shape {
   specs: Spec[];
@@ -20,12 +22,17 @@ export interface Shape {
   localizationLanguage?: string;
   extLinks: ExtVirtualLinkData[];
   managedLinks: ExtManagedVirtualLinkData[];
+  managedVolumes?: ExtManagedVolumeData[];
+  /** The VIM's names of the networks of those links, by their ids. */
+  networkNames?: Record<string, string>;
+  /** Goes into each digest of day-0 data, so that no secret can be guessed from one. */
+  salt?: string;
   /** From the grants' `vimAssets`, by the id of the VDU or volume. */
   images: Record<string, string>;
   vimFlavours: Record<string, string>;
 }
 
-export type Spec = NetworkSpec | GroupSpec | VolumeSpec | PortSpec | ServerSpec;
+export type Spec = NetworkSpec | GroupSpec | SecurityGroupSpec | VolumeSpec | PortSpec | ServerSpec;
 export type Kind = Spec['kind'];
 
 interface Named {
@@ -51,6 +58,11 @@ export interface GroupSpec extends Named {
   soft: boolean;
 }
 
+export interface SecurityGroupSpec extends Named {
+  kind: 'securityGroup';
+  rules: SecurityRule[];
+}
+
 export interface VolumeSpec extends Named {
   kind: 'volume';
   vduId: string;
@@ -58,24 +70,41 @@ export interface VolumeSpec extends Named {
   sizeGiB: number;
   image?: string;
   zone?: string;
-  /** Set once the image has been found on the VIM. */
+  volumeType?: string;
+  /** Each is set once it has been found on the VIM. */
   imageId?: string;
+  volumeTypeId?: string;
+  /** A volume that exists, as it was named: it is used, but never created or deleted. */
+  borrowed?: { resourceId: string; vimId?: string };
 }
 
-export interface PortSpec extends Named, PortWish {
+export interface PortSpec extends Named, PortWish, PortTraits, Pick<VduCp, 'management'> {
   kind: 'port';
   /** Both absent on an external connection point that belongs to no VNFC. */
   vduId?: string;
   vnfcId?: string;
   /** What it had on the VIM, to ask for again if it must be re-created. */
   formerly?: PortAddresses;
+  /** Set on the port of a virtual address, with the addresses that other ports on its network are to get. */
+  virtual?: { avoid: string[] };
+  /** Set once `vimSecurityGroups` have been found on the VIM. */
+  vimSecurityGroupIds?: string[];
+}
+
+/** What cannot change without making a new port, apart from its network and addresses. */
+export interface PortTraits
+  extends
+    Pick<PortOptions, 'vimName' | 'allowedAddresses' | 'portSecurity' | 'vimSecurityGroups'>,
+    Pick<VduCp, 'vnicType' | 'bindingProfile'> {
+  /** The uids of the VNF's own groups, and of the ports whose virtual addresses it may use. */
+  securityGroups?: string[];
+  vips?: string[];
 }
 
 export interface PortWish {
   link: PortLink;
   mac?: string;
   addresses: AddressWish[];
-  vnicType?: string;
   /** A port of the NFVO's: it is used, but never created or deleted. */
   borrowed?: { linkPortId: string; resourceId: string };
 }
@@ -91,6 +120,8 @@ export interface AddressWish {
   subnetId?: string;
   address?: string;
   range?: { minAddress: string; maxAddress: string };
+  /** Set if the VNFD, and not a request, asked for it; with the name or id of its subnet, if it gave one. */
+  declared?: { subnet?: string };
 }
 
 export interface PortAddresses {
@@ -111,6 +142,15 @@ export interface ServerSpec extends Named, Machine {
   broken?: boolean;
   /** Only in a target: this operation does not concern the VNFC, and leaves it however it is. */
   spared?: boolean;
+  /** It is created after every VM of a lower tier. Absent is 0. */
+  tier?: number;
+  bootupSeconds?: number;
+  /** The n of `NICID_n_*`, by the id of the connection point. Only where there is day-0 data. */
+  nics?: Record<string, number>;
+  /** Cisco's `nw_card_model`, by that same n. */
+  cardModels?: Record<string, string>;
+  /** What the VNFD said of `zone` and `host`, which a grant may have overruled. */
+  placement?: Placement;
   /** Set once the flavour and image have been found on the VIM. */
   assets?: { flavourId: string; imageId?: string };
 }
@@ -120,8 +160,15 @@ export interface Machine {
   flavour: string | { vcpus: number; memoryMiB: number; diskGiB: number };
   image?: string;
   zone?: string;
+  host?: string;
   /** A uid. */
   group?: string;
+  /** The name that the VNFD gives it. */
+  vimName?: string;
+  /** By the id of the volume in the VNFD. */
+  buses?: Record<string, string>;
+  /** The digest under which its day-0 data is stored. */
+  day0?: string;
 }
 
 /** Something that exists on the VIM. Its spec says how it is now, its attachments and power included. */
@@ -152,7 +199,22 @@ export function attachmentsOf(server: ServerSpec): string[] {
 /** The uids that must exist before this spec can. */
 export function referencesOf(spec: Spec): string[] {
   if (spec.kind === 'server') return [...attachmentsOf(spec), ...(spec.group ? [spec.group] : [])];
-  return spec.kind === 'port' && spec.link.type === 'internal' ? [spec.link.uid] : [];
+  if (spec.kind !== 'port') return [];
+  const { link, securityGroups = [], vips = [] } = spec;
+  return [...(link.type === 'internal' ? [link.uid] : []), ...securityGroups, ...vips];
+}
+
+type Borrowed = (PortSpec | VolumeSpec) & { borrowed: object };
+
+/** Whether it stands for something of the caller's, which carries no marker and must never be deleted. */
+export function isBorrowed(spec: Spec): spec is Borrowed {
+  return 'borrowed' in spec && spec.borrowed !== undefined;
+}
+
+/** Stored specs have been through JSON, which drops undefined members. */
+export function sameWhenStored(one: unknown, other: unknown): boolean {
+  const stored = (value: unknown): unknown => JSON.parse(JSON.stringify([value]));
+  return isDeepStrictEqual(stored(one), stored(other));
 }
 
 export function byUid(resources: Resource[]): Map<string, Resource> {

@@ -55,7 +55,8 @@ export function checkLinks(
 }
 
 export function connectableCps(flavour: Flavour): string[] {
-  return [...flavour.vdus.flatMap((vdu) => vdu.cps.flatMap(externalIdsOf)), ...flavour.linkCps.map(({ id }) => id)];
+  const cps = [...flavour.vdus.flatMap((vdu) => vdu.cps), ...(flavour.vips ?? [])];
+  return [...cps.flatMap(externalIdsOf), ...flavour.linkCps.map(({ id }) => id)];
 }
 
 /** Vendors often forget to expose a connection point, so one that is on no link at all may be connected too. */

@@ -1,4 +1,14 @@
+import { NOUN } from './diff.js';
 import { byUid, specsOf, type PortAddresses, type Resource, type Spec } from './layout.js';
+
+const MAX_WARNINGS = 1000;
+
+/** The warnings that an occurrence keeps. */
+export function capped(warnings: string[]): string[] {
+  const all = [...new Set(warnings)];
+  const rest = all.length > MAX_WARNINGS ? [`There are ${all.length - MAX_WARNINGS} more warnings.`] : [];
+  return [...all.slice(0, MAX_WARNINGS), ...rest];
+}
 
 /** After a rollback: what was re-created, or is gone, and so is not quite what it was. */
 export function lostInRollback(before: Resource[], after: Resource[]): string[] {
@@ -6,7 +16,7 @@ export function lostInRollback(before: Resource[], after: Resource[]): string[] 
   return before.flatMap(({ spec, vimId, port, built }) => {
     const current = now.get(spec.uid);
     if (!built || current?.vimId === vimId) return [];
-    if (!current) return `The ${spec.kind} ${spec.label} could not be restored.`;
+    if (!current) return `The ${NOUN[spec.kind]} ${spec.label} could not be restored.`;
     return spec.kind === 'server'
       ? `VM ${spec.label} was re-created: its memory and local disk are lost.`
       : lossOf(current, port);
@@ -26,7 +36,8 @@ export function lostInRebuild(previous: Spec[], before: Resource[], after: Resou
 }
 
 function lossOf({ spec, port }: Resource, former: PortAddresses | undefined): string[] {
-  if (spec.kind === 'volume') return [`Volume ${spec.label} was re-created: the data on it is lost.`];
+  if (spec.kind === 'volume')
+    return spec.borrowed ? [] : [`Volume ${spec.label} was re-created: the data on it is lost.`];
   if (!port || !former) return [];
   const describe = ({ addresses, mac }: PortAddresses): string =>
     [...addresses.map(({ address }) => address).sort(), mac].join(', ');

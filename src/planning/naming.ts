@@ -16,6 +16,11 @@ export function namer(vnfName: string, occurrenceId: string): Namer {
   };
 }
 
+/** A name that the VNFD gives: the first instance has exactly that, and later ones a number too. */
+export function numbered(name: string | undefined, index: number): string | undefined {
+  return name === undefined || index === 0 ? name : `${name}-${index}`;
+}
+
 function plain(text: string): string {
   return text.replace(/[^\w.-]+/g, '-');
 }

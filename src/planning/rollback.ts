@@ -2,7 +2,8 @@ import { diff, type Step } from './diff.js';
 import { byUid, referencesOf, remembered, sparedIn, specsOf } from './layout.js';
 import type { Kind, Layout, Resource, Spec, Stray } from './layout.js';
 
-const ORDER: Kind[] = ['network', 'group', 'port', 'volume', 'server'];
+const ORDER: Kind[] = ['network', 'group', 'securityGroup', 'port', 'volume', 'server'];
+const orderOf = (spec: Spec): number => ORDER.indexOf(spec.kind) - (spec.kind === 'port' && spec.virtual ? 0.5 : 0);
 
 /**
  * The steps back to what existed before. What was half-built then is left alone, and is not built again. The VNFCs
@@ -13,7 +14,7 @@ export function stepsBack(present: Resource[], before: Resource[], strays: Stray
   const isHalfBuilt = ({ uid }: Spec): boolean => then.get(uid)?.built === false;
   const wanted = before
     .flatMap((resource) => restored(resource, now.get(resource.spec.uid), then) ?? [])
-    .sort((one, other) => ORDER.indexOf(one.kind) - ORDER.indexOf(other.kind));
+    .sort((one, other) => orderOf(one) - orderOf(other));
 
   const possible = new Map<string, Spec>();
   for (const spec of wanted) {
@@ -37,6 +38,7 @@ export function stepsBack(present: Resource[], before: Resource[], strays: Stray
 function restored(before: Resource, now: Resource | undefined, then: Map<string, Resource>): Spec | undefined {
   if (!before.built) return now?.spec;
   const spec = remembered(before.spec, before);
+  if (spec.kind === 'port' && spec.vips) return { ...spec, vips: spec.vips.filter((uid) => then.has(uid)) };
   if (spec.kind !== 'server' || before.spec.kind !== 'server') return spec;
   return {
     ...spec,

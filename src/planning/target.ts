@@ -1,4 +1,5 @@
-import type { PlacementRule } from '../vnfd/model.js';
+import { createHash } from 'node:crypto';
+import type { Day0File, PlacementRule } from '../vnfd/model.js';
 import type { Intent, Present } from './intent.js';
 import { layOut, type Site } from './lay-out.js';
 import { byUid, type Layout, type Resource } from './layout.js';
@@ -14,6 +15,9 @@ export interface Target {
   /** Absent if nothing is to remain. */
   layout?: Layout;
   rules: PlacementRule[];
+  /** By the digests that its servers name. */
+  day0: Map<string, Day0File[]>;
+  warnings: string[];
 }
 
 /** What a VNF should be once an intent is carried out. */
@@ -23,17 +27,30 @@ export function targetOf(
   { vnfName, zones = new Map(), ...circumstances }: Circumstances,
 ): Target {
   const { shape } = intent;
-  if (!shape) return { rules: [] };
+  if (!shape) return { rules: [], day0: new Map(), warnings: [] };
   const flavour = present.vnfd.flavour(shape.flavourId, shape.inputs);
+  const configured = flavour.vdus.flatMap(({ id, day0: files = [] }) =>
+    files.length > 0 ? { id, files, digest: digestOf(files, shape.salt) } : [],
+  );
+  const warnings: string[] = [];
   const layout = layOut(shape, intent, {
     ...circumstances,
+    day0: new Map(configured.map(({ id, digest }) => [id, digest])),
+    warn: (message) => warnings.push(message),
     flavour,
     zones,
     previous: present.layout?.specs ?? [],
     existing: builtOf(present),
     name: namer(vnfName, circumstances.occurrenceId),
   });
-  return { layout, rules: flavour.placementRules };
+  const day0 = new Map(configured.map(({ digest, files }) => [digest, files]));
+  return { layout, rules: flavour.placementRules, day0, warnings };
+}
+
+/** Where a file came from makes no difference to a VM. */
+function digestOf(files: Day0File[], salt = ''): string {
+  const contents = files.map(({ origin, ...file }) => file);
+  return createHash('sha256').update(salt).update(JSON.stringify(contents)).digest('hex');
 }
 
 export function builtOf({ resources }: Present): Map<string, Resource> {

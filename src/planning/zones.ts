@@ -20,19 +20,27 @@ export function placeInZones(
   rules: PlacementRule[],
   available: string[],
   soft: boolean,
+  warn: (message: string) => void,
 ): Spec[] {
   const servers = specsOf('server', specs);
   const zones = new Map(servers.map(({ id, zone }) => [id, zone]));
-  for (const { label, zone } of servers.filter(isNew)) {
+  for (const { id, label, templateId, zone, placement } of servers.filter(isNew)) {
     if (zone === undefined || available.includes(zone)) continue;
-    const cure = `Have the grant name one of: ${listOf(available)}.`;
+    const declared = zone === placement?.zone;
+    if (declared && !placement.strict) {
+      warn(`The VIM has no usable zone "${zone}", so the VMs of ${templateId} are placed elsewhere.`);
+      zones.set(id, undefined);
+      continue;
+    }
+    const cure = `Have ${declared ? 'placement_target' : 'the grant'} name one of: ${listOf(available)}.`;
     throw new Problem('VimResourceMissing', `The VIM has no usable zone "${zone}" for ${label}. ${cure}`);
   }
 
   for (const rule of zoneRules(rules)) {
     const members = servers.filter(({ templateId }) => rule.vduIds.includes(templateId));
     const load = new Map(available.map((zone) => [zone, members.filter(({ id }) => zones.get(id) === zone).length]));
-    for (const member of members.filter((server) => isNew(server) && zones.get(server.id) === undefined)) {
+    const unplaced = members.filter((server) => isNew(server) && (zones.get(server.id) ?? server.host) === undefined);
+    for (const member of unplaced) {
       const order = rule.policy === 'affinity' ? -1 : 1;
       const [best] = [...load].sort(([, one], [, other]) => order * (one - other));
       if (!best || (rule.policy === 'anti-affinity' && best[1] > 0 && !soft))

@@ -12,10 +12,16 @@ const vimConnectionInfo = optional(
       'has an id twice: give each connection its own',
     ),
 );
+
+/** Cisco's: a volume that exists, in place of one that the VNFD would create. */
+const ExtManagedVolumeData = z.object({ virtualStorageDescId: Id, resourceId: Id });
+export type ExtManagedVolumeData = z.infer<typeof ExtManagedVolumeData>;
+
 const deployment = {
   instantiationLevelId: optional(Id),
   extVirtualLinks: optional(z.array(ExtVirtualLinkData)),
   extManagedVirtualLinks: optional(z.array(ExtManagedVirtualLinkData)),
+  extManagedVolumes: optional(z.array(ExtManagedVolumeData)),
   vimConnectionInfo,
   additionalParams,
 };

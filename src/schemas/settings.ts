@@ -58,6 +58,8 @@ export const Settings = z.object({
   'notification.maxAgeHours': duration.default(24),
 
   'package.maxBytes': count.default(16 * 2 ** 30),
+  'package.trustedCertificates': text.optional(),
+  'package.requireSignature': flag.default(false),
   'attribute.selector.default.all_fields': flag.default(false),
 });
 export type Settings = z.infer<typeof Settings>;

@@ -11,7 +11,7 @@ import type { Decision, LcmOperationState, LcmOperationType } from '../schemas/l
 import type { KeyValuePairs } from '../schemas/parse.js';
 import type { Credentials, LifecycleChangeNotificationsFilter } from '../schemas/subscription.js';
 import type { VimConnectionInfo } from '../schemas/vim-connection.js';
-import type { DescriptorSource, VnfdIdentity } from '../vnfd/model.js';
+import type { Day0File, DescriptorSource, VnfdIdentity } from '../vnfd/model.js';
 import type { Sealed } from './sealing.js';
 import type { ExtVirtualLinkInfo } from './views/links-view.js';
 import type { ResourceChanges } from './views/resource-changes.js';
@@ -152,6 +152,12 @@ export interface ResourceDoc extends Stored, Resource {
 /** Under the id of its instance. */
 export interface LayoutDoc extends Stored {
   layout: Sealed<Layout>;
+}
+
+/** Under the id of its instance and its digest, for as long as a VM of the instance names it. */
+export interface Day0Doc extends Stored {
+  instanceId: string;
+  files: Sealed<Day0File[]>;
 }
 
 /** Under the id of the occurrence that lost an attempt. It has its own credentials, to outlive its instance. */

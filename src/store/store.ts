@@ -18,6 +18,7 @@ export class Store {
   readonly steps: Collection<Doc.StepDoc>;
   readonly resources: Collection<Doc.ResourceDoc>;
   readonly layouts: Collection<Doc.LayoutDoc>;
+  readonly day0: Collection<Doc.Day0Doc>;
   readonly sweeps: Collection<Doc.SweepDoc>;
   readonly subscriptions: Collection<Doc.SubscriptionDoc>;
   readonly outbox: Collection<Doc.OutboxDoc>;
@@ -42,6 +43,7 @@ export class Store {
     this.steps = db.collection('steps');
     this.resources = db.collection('resources');
     this.layouts = db.collection('layouts');
+    this.day0 = db.collection('day0');
     this.sweeps = db.collection('sweeps');
     this.subscriptions = db.collection('subscriptions');
     this.outbox = db.collection('outbox');

@@ -10,10 +10,10 @@ export async function heldBy(cloud: Cloud, instanceId: string): Promise<Omit<Inv
   return Object.fromEntries(Object.entries(inventory).map(([kind, items]) => [kind, items.filter(marked)])) as any;
 }
 
+/** Few VNFs have security groups, so those are counted only where there are any. */
 export async function countsOf(cloud: Cloud, instanceId: string) {
-  return Object.fromEntries(
-    Object.entries(await heldBy(cloud, instanceId)).map(([kind, items]) => [kind, items.length]),
-  );
+  const counts = Object.entries(await heldBy(cloud, instanceId)).map(([kind, items]) => [kind, items.length] as const);
+  return Object.fromEntries(counts.filter(([kind, count]) => kind !== 'securityGroups' || count > 0));
 }
 
 export async function expectNothingLeft(cloud: Cloud, instanceId: string) {
@@ -26,11 +26,18 @@ const handles = (items: any[], member: string) => items.map((item) => item[membe
 /**
  * Compares an instantiated VNF, as the API shows it, with the cloud's own lists: the same servers, ports, networks
  * and volumes, attached alike and with the same addresses. With `whole`, each server is also in the VNF's power state.
+ * `borrowed` holds the ids of the caller's volumes.
  */
-export async function expectRecordEqualsVim(api: Client, cloud: Cloud, instanceId: string, { whole = true } = {}) {
+export async function expectRecordEqualsVim(
+  api: Client,
+  cloud: Cloud,
+  instanceId: string,
+  { whole = true, borrowed = [] as string[] } = {},
+) {
   const info = (await api.instance(instanceId)).instantiatedVnfInfo;
   const held = await heldBy(cloud, instanceId);
-  const allPorts = (await cloud.inventory()).ports;
+  const { ports: allPorts, volumes: allVolumes } = await cloud.inventory();
+  held.volumes.push(...allVolumes.filter(({ id }) => borrowed.includes(id)));
   const linkPorts = [
     ...info.extVirtualLinkInfo.flatMap((link: any) => link.extLinkPorts),
     ...[...info.virtualLinkResourceInfo, ...info.extManagedVirtualLinkInfo].flatMap((link: any) => link.vnfLinkPorts),

@@ -74,7 +74,12 @@ export interface FlavourSketch {
 }
 
 /** A package with one file for each flavour. */
-export function packageOf(vnfdId: string, flavours: Record<string, FlavourSketch>, version = '1.0') {
+export function packageOf(
+  vnfdId: string,
+  flavours: Record<string, FlavourSketch>,
+  version = '1.0',
+  others: Record<string, string | Buffer> = {},
+) {
   const head = { tosca_definitions_version: 'tosca_simple_yaml_1_2' };
   const identity = {
     descriptor_id: vnfdId,
@@ -100,5 +105,6 @@ export function packageOf(vnfdId: string, flavours: Record<string, FlavourSketch
     { path: 'TOSCA-Metadata/TOSCA.meta', content: meta },
     { path: 'top.yaml', content: dump(top) },
     ...files,
+    ...Object.entries(others).map(([path, content]) => ({ path, content })),
   ]);
 }

@@ -7,8 +7,28 @@ import type { StepContext } from './step-context.js';
 /** How many addresses of a range are tried. Others may hold some, and a member cannot see their ports. */
 const MAX_TRIES = 256;
 
-/** Asks for the addresses that the port had, if it had any, and then for those that the plan gives it. */
+/**
+ * A virtual address is made before the ports that list it, so the VIM may choose one that they are to get. Such a port
+ * is held while another is made, since the VIM might hand out the same address again.
+ */
 export async function createPort(
+  context: StepContext,
+  marker: Marker,
+  spec: PortSpec,
+  port: VimPort,
+): Promise<FoundPort> {
+  const made = await withAddresses(context, marker, spec, port);
+  const isWanted = ({ address }: { address: string }): boolean => spec.virtual?.avoid.includes(address) ?? false;
+  if (!made.addresses.some(isWanted)) return made;
+  try {
+    return await createPort(context, marker, spec, port);
+  } finally {
+    await context.driver.ports.delete(made.id, marker, context.signal);
+  }
+}
+
+/** Asks for the addresses that the port had, if it had any, and then for those that the plan gives it. */
+async function withAddresses(
   { driver, signal }: StepContext,
   marker: Marker,
   spec: PortSpec,

@@ -1,15 +1,14 @@
-import type { Collection, Found, Marker } from '../../clients/vim/driver.js';
+import type { Collection, Found, FoundServer, Marker } from '../../clients/vim/driver.js';
 import { addressesOf } from '../../clients/vim/survey.js';
-import { referencesOf, type Resource, type ServerSpec, type Spec } from '../../planning/layout.js';
-import { Problem } from '../../schemas/errors.js';
+import { referencesOf, type Resource, type Spec } from '../../planning/layout.js';
 import { createPort } from './create-port.js';
 import type { StepContext } from './step-context.js';
+import { day0Of, portOf, serverOf } from './vim-specs.js';
 
 /** Makes a resource exist and be usable, exactly once however often it runs. */
 export async function create(context: StepContext, spec: Spec): Promise<Resource> {
   const { driver, signal } = context;
   const records = await context.recorded([spec.uid, ...referencesOf(spec)]);
-  const idOf = (uid: string): string => required(records, uid).vimId;
   const own = { spec, recorded: records.get(spec.uid) };
 
   switch (spec.kind) {
@@ -17,14 +16,24 @@ export async function create(context: StepContext, spec: Spec): Promise<Resource
       return ensure(context, own, driver.networks, spec);
     case 'group':
       return ensure(context, own, driver.groups, spec);
+    case 'securityGroup':
+      return ensure(context, own, driver.securityGroups, spec);
     case 'volume':
-      return ensure(context, own, driver.volumes, spec);
-    case 'server':
-      return ensure(context, { ...own, spec: { ...spec, running: true } }, driver.servers, serverOf(spec, idOf));
+      if (!spec.borrowed) return ensure(context, own, driver.volumes, spec);
+      return resourceOf(
+        spec,
+        await driver.lookUp.volume(spec.borrowed.vimId ?? spec.borrowed.resourceId, signal),
+        true,
+      );
+    case 'server': {
+      const server = serverOf(spec, records);
+      const make = async (marker: Marker): Promise<FoundServer> =>
+        driver.servers.create(marker, { ...server, day0: await day0Of(context, spec, records) }, signal);
+      return ensure(context, { ...own, spec: { ...spec, running: true } }, driver.servers, server, make);
+    }
     case 'port': {
       if (spec.borrowed) return resourceOf(spec, await driver.lookUp.port(spec.borrowed.resourceId, signal), true);
-      const networkId = spec.link.type === 'internal' ? idOf(spec.link.uid) : spec.link.networkId;
-      const port = { name: spec.name, networkId, vnicType: spec.vnicType, addresses: [] };
+      const port = portOf(spec, records);
       return ensure(context, own, driver.ports, port, (marker) => createPort(context, marker, spec, port));
     }
   }
@@ -52,26 +61,4 @@ async function ensure<VimSpec, Item extends Found>(
 
 function resourceOf(spec: Spec, item: Found, built: boolean): Resource {
   return { spec, vimId: item.id, built, port: addressesOf(item) };
-}
-
-function serverOf(
-  spec: ServerSpec,
-  idOf: (uid: string) => string,
-): Parameters<StepContext['driver']['servers']['create']>[1] {
-  const { name, zone, assets, bootVolume, group } = spec;
-  return {
-    name,
-    zone,
-    flavourId: assets?.flavourId ?? '',
-    boot: bootVolume === undefined ? { imageId: assets?.imageId ?? '' } : { volumeId: idOf(bootVolume) },
-    portIds: spec.ports.map(idOf),
-    dataVolumeIds: spec.dataVolumes.map(idOf),
-    groupId: group === undefined ? undefined : idOf(group),
-  };
-}
-
-export function required(records: Map<string, Resource>, uid: string): Resource {
-  const resource = records.get(uid);
-  if (resource) return resource;
-  throw new Problem('Conflict', `Resource ${uid}, which this step needs, is no longer recorded. Retry the operation.`);
 }

@@ -1,5 +1,6 @@
 import { collectionOf } from '../../clients/vim/survey.js';
-import { byUid } from '../../planning/layout.js';
+import { byUid, isBorrowed } from '../../planning/layout.js';
+import { getDay0 } from '../../store/day0.js';
 import { connectionInUse, getInstance } from '../../store/instances.js';
 import type { OccurrenceRef } from '../../store/occurrences.js';
 import { getResources, type RecordChange } from '../../store/resources.js';
@@ -20,6 +21,7 @@ export async function runStep({ store, vims, signal, log }: Attempt, ref: Occurr
     log,
     driver: vims.driver(connectionInUse(store, await getInstance(store, step.instanceId))),
     recorded: async (uids) => byUid(uids.length > 0 ? await getResources(store, step.instanceId, { uids }) : []),
+    day0: (digest) => getDay0(store, step.instanceId, digest),
     note: (resource) => recordStep(store, step, { put: [resource] }, false),
   });
   await recordStep(store, step, change, true);
@@ -57,7 +59,7 @@ async function perform(context: StepContext): Promise<RecordChange> {
 
 async function remove({ step, driver, signal, recorded }: StepContext, uid: string): Promise<RecordChange> {
   const resource = (await recorded([uid])).get(uid);
-  if (resource && !(resource.spec.kind === 'port' && resource.spec.borrowed)) {
+  if (resource && !isBorrowed(resource.spec)) {
     await collectionOf(driver, resource.spec.kind).delete(resource.vimId, { owner: step.instanceId, uid }, signal);
   }
   return { forget: [uid] };

@@ -1,8 +1,8 @@
 import type { Action } from '../../planning/diff.js';
 import type { Resource, ServerSpec } from '../../planning/layout.js';
 import { isProblem, messageOf } from '../../schemas/errors.js';
-import { create, required } from './create.js';
-import type { StepContext } from './step-context.js';
+import { create } from './create.js';
+import { required, type StepContext } from './step-context.js';
 
 type Server = Resource<ServerSpec>;
 

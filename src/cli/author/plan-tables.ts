@@ -1,4 +1,4 @@
-import { specsOf, type NetworkSpec, type Spec } from '../../planning/layout.js';
+import { specsOf, type NetworkSpec, type Spec, type VolumeSpec } from '../../planning/layout.js';
 import { listOf } from '../../schemas/errors.js';
 import { grouped, memoryText, networkOf, type Preview, type VduPreview } from './preview.js';
 import { counted } from './terminal.js';
@@ -7,7 +7,9 @@ const TABULATED = new Set<string>(['server', 'volume', 'network', 'port']);
 
 export function planTables(preview: Preview): string[] {
   const { title, specs, vdus } = preview;
-  const volumes = grouped(specsOf('volume', specs), ({ vduId, templateId }) => JSON.stringify([vduId, templateId]));
+  const volumes = grouped(specsOf('volume', specs), ({ vduId, templateId, borrowed }) =>
+    JSON.stringify([vduId, templateId, borrowed]),
+  );
   return [
     title,
     ...table(
@@ -16,7 +18,7 @@ export function planTables(preview: Preview): string[] {
     ),
     ...table(
       ['Volume', 'Count', 'Size', 'VDU', 'Image'],
-      volumes.map(([one, count]) => [one.templateId, count, `${one.sizeGiB} GiB`, one.vduId, one.image]),
+      volumes.map(([one, count]) => volumeRow(one, count)),
     ),
     ...table(['Network', 'Subnets', 'Provider'], specsOf('network', specs).map(networkRow)),
     ...table(
@@ -43,6 +45,10 @@ function vduRow({ id, count, first: { flavour, image, bootVolume } }: VduPreview
   return [id, count, flavour.vcpus, memoryText(flavour.memoryMiB), `${flavour.diskGiB} GiB`, boot];
 }
 
+function volumeRow({ templateId, sizeGiB, vduId, image, borrowed }: VolumeSpec, count: number): Row {
+  return [templateId, count, borrowed ? `(exists: ${borrowed.resourceId})` : `${sizeGiB} GiB`, vduId, image];
+}
+
 function networkRow({ templateId, subnets, provider = {} }: NetworkSpec): Row {
   const { networkType, physicalNetwork, segmentationId } = provider;
   const parts = [networkType, physicalNetwork, segmentationId].filter((part) => part !== undefined);
@@ -55,7 +61,7 @@ function kindText(spec: Spec): string {
 
 function totals({ specs, vdus }: Preview): string[] {
   const servers = specsOf('server', specs);
-  const volumes = specsOf('volume', specs);
+  const volumes = specsOf('volume', specs).filter(({ borrowed }) => !borrowed);
   const sizes = servers.flatMap(({ flavour }) => (typeof flavour === 'string' ? [] : [flavour]));
   const named = vdus.filter(({ first }) => typeof first.flavour === 'string').map(({ id }) => id);
   const compute = [

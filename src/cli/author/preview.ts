@@ -28,7 +28,7 @@ export function previewOf(vnfd: Vnfd, choice: Choice, inputs: Record<string, unk
   const request = { ...requestForm(chosen), additionalParams: inputs };
   const present = { vnfd, resources: [] };
   const intent = intentOf({ operation: 'INSTANTIATE', request }, present);
-  const { layout } = targetOf(intent, present, {
+  const { layout, warnings } = targetOf(intent, present, {
     vnfName: 'vnf',
     occurrenceId: 'plan',
     softAffinity: false,
@@ -41,7 +41,11 @@ export function previewOf(vnfd: Vnfd, choice: Choice, inputs: Record<string, unk
     title: `VNFD ${vnfd.identity.vnfdId}, flavour ${request.flavourId}, ${size}`,
     specs,
     vdus: grouped(specsOf('server', specs)).map(([first, count]) => ({ id: first.templateId, count, first })),
-    warnings: [...(vnfd.flavour(request.flavourId, inputs).warnings ?? []), ...warningsNote(vnfd.warnings)],
+    warnings: [
+      ...(vnfd.flavour(request.flavourId, inputs).warnings ?? []),
+      ...warnings,
+      ...warningsNote(vnfd.warnings),
+    ],
   };
 }
 

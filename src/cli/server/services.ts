@@ -1,4 +1,4 @@
-import { mkdir, readFile, rm } from 'node:fs/promises';
+import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Descriptors } from '../../clients/descriptors.js';
 import { egressRule } from '../../clients/http/egress.js';
@@ -9,10 +9,10 @@ import { OutsideNfvo } from '../../clients/nfvo/outside.js';
 import type { Services } from '../../clients/services.js';
 import { Subscribers } from '../../clients/subscribers.js';
 import { Vims } from '../../clients/vim/vims.js';
-import { messageOf, Problem } from '../../schemas/errors.js';
 import type { Log } from '../../schemas/log.js';
 import type { Settings } from '../../schemas/settings.js';
 import { openStore } from '../../store/open-store.js';
+import { readCertificates, trustOf } from '../certificates.js';
 import type { DataFolder } from '../data-folder.js';
 import type { Teardown } from './teardown.js';
 
@@ -23,13 +23,17 @@ export async function openServices(
   mongoUri: string,
   teardown: Teardown,
 ): Promise<Services & { catalogue?: Catalogue }> {
-  const tls = { verify: settings['certificate.validation'], ca: await readCa(settings['certificate.caFile']) };
+  const tls = {
+    verify: settings['certificate.validation'],
+    ca: await readCertificates(settings, 'certificate.caFile'),
+  };
+  const trust = await trustOf(settings);
   const http = new Http(egressRule(settings['egress.allow']), tls);
   teardown.add(() => http.close());
   const store = await openStore(mongoUri, settings['encryption.key'] ?? (await folder.encryptionKey()));
   teardown.add(() => store.close());
 
-  const inbox = { store, folder: join(folder.path, 'incoming'), maxBytes: settings['package.maxBytes'] };
+  const inbox = { store, folder: join(folder.path, 'incoming'), maxBytes: settings['package.maxBytes'], trust };
   await rm(inbox.folder, { recursive: true, force: true });
   await mkdir(inbox.folder);
   const catalogue = settings['nfvo.apiRoot'] === undefined ? new Catalogue(inbox) : undefined;
@@ -44,15 +48,4 @@ export async function openServices(
     }),
     subscribers: new Subscribers(http, settings['notification.timeoutSeconds']),
   };
-}
-
-async function readCa(file: string | undefined): Promise<string[]> {
-  if (file === undefined) return [];
-  const refuse = (cause: string): Problem =>
-    new Problem('InvalidSetup', `certificate.caFile ${cause}. Name a file of PEM certificates.`);
-  const pem = await readFile(file, 'utf8').catch((error: unknown) => {
-    throw refuse(`cannot be read: ${messageOf(error)}`);
-  });
-  if (!pem.includes('BEGIN CERTIFICATE')) throw refuse('holds no certificate');
-  return [pem];
 }

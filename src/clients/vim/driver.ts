@@ -16,6 +16,8 @@ export interface VimDriver {
   securityGroups: Collection<SecurityGroupSpec, Found>;
   servers: Collection<ServerSpec, FoundServer> & ServerActions;
   lookUp: LookUp;
+  /** Logs in and reads something, to show that the connection works. */
+  check(signal: AbortSignal): Promise<void>;
   /** Throws `InvalidRequest`, naming the limit, if the VIM could not deliver this to a server. */
   checkDay0(day0: Day0, signal: AbortSignal): Promise<void>;
 }
@@ -26,6 +28,11 @@ export interface VimType {
   names: string[];
   /** Reads the connection without any I/O. Throws `InvalidRequest`, naming the member that is missing or wrong. */
   connect(connection: VimConnectionInfo, options: DriverOptions): VimDriver;
+  /**
+   * What tells one connector of this type from another, however it is spelt: the endpoint and, where the VIM has them,
+   * the project or region. It needs no credentials, and is absent if the connection has no endpoint.
+   */
+  locate(connection: VimConnectionInfo): { endpoint: string; project?: string } | undefined;
 }
 
 export interface DriverOptions {

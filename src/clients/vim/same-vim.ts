@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Resource } from '../../planning/layout.js';
+import { isBorrowed, type Resource } from '../../planning/layout.js';
 import { Problem } from '../../schemas/errors.js';
 import { withoutSecrets } from '../../schemas/secrets.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
@@ -23,7 +23,7 @@ export async function checkSameVim(
   signal: AbortSignal,
 ): Promise<void> {
   const seen = await survey(vims.driver(to), instanceId, [], signal);
-  const own = new Set(resources.filter(({ spec }) => spec.kind !== 'port' || !spec.borrowed).map(({ vimId }) => vimId));
+  const own = new Set(resources.filter(({ spec }) => !isBorrowed(spec)).map(({ vimId }) => vimId));
   const onlySecretsDiffer = isDeepStrictEqual(withoutSecrets(from), withoutSecrets(to));
   if (own.size === 0 || onlySecretsDiffer || seen.some(({ vimId }) => own.has(vimId))) return;
   const cause = `With these details, VIM connection ${to.id} shows none of this VNF’s resources.`;

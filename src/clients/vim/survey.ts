@@ -1,16 +1,16 @@
-import type { Kind, PortAddresses, Resource } from '../../planning/layout.js';
+import { isBorrowed, type Kind, type PortAddresses, type Resource } from '../../planning/layout.js';
 import type { Sighting } from '../../planning/reconcile.js';
 import { isProblem } from '../../schemas/errors.js';
 import type { Collection, Found, FoundPort, FoundServer, VimDriver } from './driver.js';
 
 /** Users come before what they use, which is the order in which they can be deleted. */
-export const KINDS: Kind[] = ['server', 'port', 'volume', 'group', 'network'];
+export const KINDS: Kind[] = ['server', 'port', 'volume', 'group', 'securityGroup', 'network'];
 
 export function collectionOf(driver: VimDriver, kind: Kind): Omit<Collection<never, Found>, 'create' | 'complete'> {
   return driver[`${kind}s`];
 }
 
-/** All that the VIM holds for an instance: what carries its marker, and the NFVO's ports that it has recorded. */
+/** All that the VIM holds for an instance: what carries its marker, and the ports and volumes that it has borrowed. */
 export async function survey(
   driver: VimDriver,
   instanceId: string,
@@ -22,9 +22,9 @@ export async function survey(
     return items.map((item) => sightingOf(kind, item.uid ?? '', item));
   });
   const borrowed = recorded.map(async ({ spec, vimId }) => {
-    if (spec.kind !== 'port' || !spec.borrowed) return [];
+    if (!isBorrowed(spec)) return [];
     try {
-      return [sightingOf('port', spec.uid, await driver.lookUp.port(vimId, signal))];
+      return [sightingOf(spec.kind, spec.uid, await driver.lookUp[spec.kind](vimId, signal))];
     } catch (error) {
       if (isProblem(error, 'VimResourceMissing')) return [];
       throw error;

@@ -77,7 +77,7 @@ function instantiatedVnfInfo(
       computeResource: handle(vimId),
       storageResourceIds: held([spec.bootVolume, ...spec.dataVolumes]).map((volume) => volume.spec.id),
       vnfcCpInfo: portsOf(held(spec.ports)).map(vnfcCpInfo),
-      metadata: { vim_vm_name: spec.name, zone: spec.zone },
+      metadata: { vim_vm_name: spec.name, zone: spec.zone, host: spec.host },
     })),
     virtualLinkResourceInfo: resources
       .filter(({ spec }) => spec.kind === 'network')
@@ -111,7 +111,13 @@ function extCpInfo(ports: Port[], attached: Set<string>): object[] | undefined {
 }
 
 function vnfcCpInfo(port: Port): object {
-  const { id, templateId, link } = port.spec;
+  const { id, templateId, link, management } = port.spec;
   const where = link.type === 'external' ? { vnfExtCpId: id } : { vnfLinkPortId: linkPortId(port.spec) };
-  return { id, cpdId: templateId, ...where, cpProtocolInfo: cpProtocolInfo(port) };
+  return {
+    id,
+    cpdId: templateId,
+    ...where,
+    cpProtocolInfo: cpProtocolInfo(port),
+    metadata: management ? { management } : undefined,
+  };
 }

@@ -83,12 +83,18 @@ export function changedExtLinks(
 /** SOL003 5.5.3.9b. */
 export function cpProtocolInfo({ spec, port }: Port): object[] {
   if (!port) return [];
-  const fixed = spec.addresses.map(({ address }) => address);
   const ipAddresses = port.addresses.map(({ address, subnetId }) => ({
     type: address.includes(':') ? 'IPV6' : 'IPV4',
     addresses: [address],
-    isDynamic: spec.borrowed ? undefined : !fixed.includes(address),
+    isDynamic: spec.borrowed ? undefined : isDynamic(spec, address),
     subnetId,
   }));
   return [{ layerProtocol: 'IP_OVER_ETHERNET', ipOverEthernet: { macAddress: port.mac, ipAddresses } }];
+}
+
+/** An address of a range is fixed, though it is another than the planned one if that was taken. */
+function isDynamic({ addresses }: PortSpec, address: string): boolean {
+  const ipVersion = address.includes(':') ? 6 : 4;
+  const dynamic = addresses.filter((wish) => wish.ipVersion === ipVersion).map((wish) => wish.address === undefined);
+  return !addresses.some((wish) => wish.address === address) && (dynamic.length === 0 || dynamic.includes(true));
 }

@@ -1,7 +1,6 @@
-import { X509Certificate } from 'node:crypto';
-import { Problem } from '../../../schemas/errors.js';
 import type { VimConnectionInfo } from '../../../schemas/vim-connection.js';
 import type { TlsOptions } from '../../http/guarded-agent.js';
+import { Members, tlsOf } from '../members.js';
 
 type Reference = { id: string } | { name: string };
 
@@ -17,6 +16,13 @@ export interface Connection {
   tls?: TlsOptions;
 }
 
+const ENDPOINT = [
+  'interfaceInfo.endpoint',
+  'interfaceInfo.baseUrl',
+  'interfaceInfo.uri',
+  'interfaceInfo.identityEndPoint',
+] as const;
+const PROJECT = ['accessInfo.project', 'accessInfo.projectName', 'accessInfo.tenant'] as const;
 const KEYSTONE_ID = /^[0-9a-f]{32}$/;
 
 /** No error repeats a value, since any of them may be a secret in the wrong place. */
@@ -44,9 +50,18 @@ export function readConnection(info: VimConnectionInfo): Connection {
   };
 }
 
+/** `vim_project` only chooses where a VNF goes, so it tells connectors apart only where there is no other project. */
+export function locate(info: VimConnectionInfo): { endpoint: string; project?: string } | undefined {
+  const members = new Members(info);
+  if (members.text(...ENDPOINT) === undefined) return undefined;
+  return {
+    endpoint: authUrlOf(members),
+    project: members.text(...PROJECT, 'accessInfo.projectId', 'accessInfo.vim_project'),
+  };
+}
+
 function authUrlOf(members: Members): string {
-  const others = ['baseUrl', 'uri', 'identityEndPoint'].map((name) => `interfaceInfo.${name}`);
-  const text = members.required('interfaceInfo.endpoint', ...others);
+  const text = members.required(...ENDPOINT);
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
     const cure = "Give Keystone's, such as https://cloud.example:5000/v3.";
@@ -59,9 +74,7 @@ function projectOf(members: Members, domain: Reference): Connection['project'] {
   const id = members.text('accessInfo.projectId');
   if (id) return { id };
   // In ESC's form, `vim_project` is where the VNF goes.
-  const name =
-    members.text('accessInfo.vim_project') ??
-    members.required('accessInfo.project', 'accessInfo.projectName', 'accessInfo.tenant');
+  const name = members.text('accessInfo.vim_project') ?? members.required(...PROJECT);
   return KEYSTONE_ID.test(name) ? { id: name } : { name, domain };
 }
 
@@ -69,59 +82,4 @@ function interfaceOf(members: Members): string {
   const name = members.text('interfaceInfo.interface')?.replace(/URL$/, '') ?? 'public';
   if (['public', 'internal', 'admin'].includes(name)) return name;
   throw members.invalid('interfaceInfo.interface', 'is not known. Give public, internal or admin.');
-}
-
-function tlsOf(members: Members): TlsOptions | undefined {
-  const skip = members.flag('interfaceInfo.skipCertificateVerification');
-  const path = 'interfaceInfo.trustedCertificates';
-  const entries = [members.at(path) ?? []].flat().filter((entry) => entry !== '');
-  try {
-    const ca = entries.flatMap(certificatesIn);
-    return skip || ca.length > 0 ? { ca, ...(skip && { verify: false }) } : undefined;
-  } catch {
-    throw members.invalid(path, 'holds something that is not a certificate. Give PEM text, or a list of such texts.');
-  }
-}
-
-/** PEM, or the base64 of PEM or DER, as ETSI's registry has it. */
-function certificatesIn(entry: unknown): string[] {
-  const text = String(entry);
-  const bytes = Buffer.from(text, text.includes('-----BEGIN') ? 'utf8' : 'base64');
-  const blocks = bytes.toString().match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g);
-  return (blocks ?? [bytes]).map((block) => new X509Certificate(block).toString());
-}
-
-/** Reads members by dotted path. Of several spellings, the first that is present counts. */
-class Members {
-  constructor(private readonly info: VimConnectionInfo) {}
-
-  at(path: string): unknown {
-    const step = (value: unknown, key: string): unknown => (value as Record<string, unknown> | undefined)?.[key];
-    return path.split('.').reduce(step, this.info) ?? undefined;
-  }
-
-  text(...spellings: string[]): string | undefined {
-    const path = spellings.find((spelling) => (this.at(spelling) ?? '') !== '');
-    if (path === undefined) return undefined;
-    const value = this.at(path);
-    if (typeof value !== 'string') throw this.invalid(path, 'is not a string. Put it in quotes.');
-    return value;
-  }
-
-  required(path: string, ...otherSpellings: string[]): string {
-    const value = this.text(path, ...otherSpellings);
-    if (value === undefined) throw this.invalid(path, 'is missing. OpenStack needs it, so add it.');
-    return value;
-  }
-
-  flag(path: string): boolean {
-    const value = this.at(path) ?? false;
-    if (typeof value === 'boolean') return value;
-    if (typeof value === 'string' && /^(true|false)$/i.test(value)) return value.toLowerCase() === 'true';
-    throw this.invalid(path, 'is not a boolean. Give true or false.');
-  }
-
-  invalid(path: string, complaint: string): Problem {
-    return new Problem('InvalidRequest', `In vimConnectionInfo ${this.info.id}, ${path} ${complaint}`);
-  }
 }

@@ -1,6 +1,6 @@
 import type { VimType } from '../driver.js';
 import { Client } from './client.js';
-import { readConnection } from './connection.js';
+import { locate, readConnection } from './connection.js';
 import { day0Check } from './day0.js';
 import { groups } from './groups.js';
 import { Keystone } from './keystone.js';
@@ -19,6 +19,8 @@ export const openStack: VimType = {
   // ETSI's V_2 is in wide use for clouds that speak Keystone v3, which is all that OpenStack has had since 2018.
   names: ['OPENSTACK_V3', 'OPENSTACK', 'ETSINFV.OPENSTACK_KEYSTONE.V_3', 'ETSINFV.OPENSTACK_KEYSTONE.V_2'],
 
+  locate,
+
   connect(info, options) {
     const connection = readConnection(info);
     const { tls } = connection;
@@ -27,6 +29,7 @@ export const openStack: VimType = {
     const client = new Client(keystone, http, options.requestTimeoutSeconds);
     const waiter = new Waiter(options.buildTimeoutSeconds);
     const reader = new ServerReader(client);
+    const look = lookUp(client);
     return {
       networks: networks(client, waiter),
       ports: ports(client),
@@ -34,7 +37,8 @@ export const openStack: VimType = {
       groups: groups(client),
       securityGroups: securityGroups(client, waiter),
       servers: { ...servers(client, reader, waiter), ...serverActions(client, reader, waiter) },
-      lookUp: lookUp(client),
+      lookUp: look,
+      check: async (signal) => void (await look.zones(signal)),
       checkDay0: day0Check(client),
     };
   },
