@@ -1,12 +1,19 @@
 import type { Services } from '../clients/services.js';
 import { byUid, remembered, specsOf, type Layout } from '../planning/layout.js';
 import { capped, lostInRebuild, lostInRollback } from '../planning/losses.js';
+import { patchInfo } from '../planning/modification.js';
 import { layoutAfterFailure } from '../planning/rollback.js';
+import type { VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
 import { isFinal, type LcmOperationState } from '../schemas/lcm-states.js';
+import type { KeyValuePairs } from '../schemas/parse.js';
+import { withoutSecrets } from '../schemas/secrets.js';
 import { keepDay0 } from '../store/day0.js';
-import type { OccurrenceDoc, Plan } from '../store/documents.js';
+import type { InstanceDoc, OccurrenceDoc, Plan } from '../store/documents.js';
 import { getLayout, putLayout, secretFields } from '../store/instances.js';
+import { requestOf } from '../store/occurrences.js';
+import type { Store } from '../store/store.js';
 import type { Consequences, Situation } from '../store/transitions.js';
+import { adoptVim } from './adopt-vim.js';
 import { applyModification } from './modification.js';
 
 /** What changes along with an occurrence's state, in the same transaction. */
@@ -45,19 +52,6 @@ function dropUnusedDay0(
   return keepDay0(store, tx, instance._id, new Set(servers.flatMap(({ day0 }) => day0 ?? [])));
 }
 
-/** Connections are kept only once they have worked, so a request with a wrong password leaves nothing behind. */
-function adoptVim({ store }: Services, { instance, occurrence }: Situation, { vim }: Plan): Consequences {
-  const stored = store.sealer.open(instance.secrets);
-  // A connection may have been mended since the plan was made.
-  const known = occurrence.operation === 'INSTANTIATE' ? [] : stored.connections;
-  const connections = vim.connections.map((planned) => known.find(({ id }) => id === planned.id) ?? planned);
-  const secrets = { ...stored, connections };
-  return {
-    instance: { ...secretFields(store, secrets), vimConnectionId: vim.chosen.id },
-    occurrence: { vim: vim.chosen.vimId ?? vim.chosen.id },
-  };
-}
-
 /** Until now the instance has had its old layout, inputs included, which is why a rollback need not restore it. */
 async function adoptTarget(services: Services, situation: Situation, plan: Plan): Promise<Consequences> {
   const { store } = services;
@@ -69,10 +63,30 @@ async function adoptTarget(services: Services, situation: Situation, plan: Plan)
     ...plan.target,
     specs: plan.target.specs.map((spec) => remembered(spec, existing.get(spec.uid))),
   };
+  const { secrets, changedInfo } = infoAfter(store, situation, layout);
   return {
-    instance: await putLayout(store, tx, instance._id, layout, plan.otherFlavours),
-    ...warn(occurrence, lostInRebuild(previous?.specs ?? [], plan.before, resources)),
+    instance: { ...secrets, ...(await putLayout(store, tx, instance._id, layout, plan.otherFlavours)) },
+    occurrence: {
+      changedInfo,
+      ...warn(occurrence, lostInRebuild(previous?.specs ?? [], plan.before, resources)).occurrence,
+    },
   };
+}
+
+/** From 2.7.1, an instantiation and a change of flavour may set members of the instance. A VNFC's own go with it. */
+function infoAfter(
+  store: Store,
+  { instance, occurrence }: Situation,
+  layout: Layout | undefined,
+): { secrets: Partial<InstanceDoc>; changedInfo?: KeyValuePairs } {
+  const { extensions, vnfConfigurableProperties } = requestOf(store, occurrence) as VnfInfoModificationRequest;
+  const before = store.sealer.open(instance.secrets);
+  const { info, changed } = patchInfo(before.info, { extensions, vnfConfigurableProperties });
+  const ids = new Set(specsOf('server', layout?.specs ?? []).map(({ id }) => id));
+  const vnfcProperties =
+    info.vnfcProperties && Object.fromEntries(Object.entries(info.vnfcProperties).filter(([id]) => ids.has(id)));
+  const secrets = secretFields(store, { ...before, info: { ...info, vnfcProperties } });
+  return { secrets, changedInfo: Object.keys(changed).length > 0 ? withoutSecrets(changed) : undefined };
 }
 
 function warn({ warnings = [] }: OccurrenceDoc, losses: string[]): Consequences {

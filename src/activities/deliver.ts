@@ -2,7 +2,8 @@ import { isTransient } from '../clients/http/http.js';
 import type { Subscriber } from '../clients/subscribers.js';
 import { isProblem } from '../schemas/errors.js';
 import { links } from '../schemas/links.js';
-import { readable, type OutboxDoc } from '../store/documents.js';
+import { SOL002_PREFIX, withoutVim } from '../schemas/sol002.js';
+import { readable, type OutboxDoc, type SubscriptionDoc } from '../store/documents.js';
 import { publishedApiRoot } from '../store/open-store.js';
 import { waitingMail } from '../store/outbox.js';
 import type { Attempt } from './supervise.js';
@@ -33,12 +34,13 @@ export async function deliver(attempt: Attempt, subscriptionId: string, failures
   }
   const subscriber = {
     callbackUri: subscription.callbackUri,
+    version: subscription.version,
     credentials: subscription.credentials && store.sealer.open(subscription.credentials),
   };
   const [apiRoot, batch] = await Promise.all([publishedApiRoot(store), waitingMail(store, subscriptionId, BATCH_SIZE)]);
 
   for (const [position, mail] of batch.entries()) {
-    const failure = await send(attempt, subscriber, bodyOf(mail, apiRoot));
+    const failure = await send(attempt, subscriber, bodyOf(mail, subscription, apiRoot));
     if (failure && (await keep(attempt, mail, failure))) {
       log.warn({ subscriptionId, detail: failure.detail }, 'A notification will be sent again');
       const backOff = settings['notification.retryInterval'] * 2 ** Math.min(position > 0 ? 0 : failures, 20);
@@ -96,12 +98,20 @@ async function keep(
   return true;
 }
 
-function bodyOf({ notification, subscriptionId }: OutboxDoc, apiRoot: string): object {
-  const { vnfInstanceId, vnfLcmOpOccId } = notification;
+/** Its links have the root on which the subscription was made. */
+function bodyOf(
+  { notification }: OutboxDoc,
+  { _id, apiName, base, prefix = '' }: SubscriptionDoc,
+  usual: string,
+): object {
+  const root = (base ?? usual) + prefix;
+  const { vnfInstanceId, vnfLcmOpOccId, _links: paths = {} } = notification;
   const _links = {
-    vnfInstance: links.instance(apiRoot, vnfInstanceId),
-    subscription: links.subscription(apiRoot, subscriptionId),
-    vnfLcmOpOcc: vnfLcmOpOccId && links.occurrence(apiRoot, vnfLcmOpOccId),
+    vnfInstance: vnfInstanceId && links.instance(root, vnfInstanceId),
+    subscription: links.subscription(root, _id, apiName),
+    vnfLcmOpOcc: vnfLcmOpOccId && links.occurrence(root, vnfLcmOpOccId),
+    ...Object.fromEntries(Object.entries(paths).map(([name, { href }]) => [name, { href: root + href }])),
   };
-  return { ...notification, subscriptionId, _links };
+  const body = { ...notification, subscriptionId: _id, _links };
+  return prefix === SOL002_PREFIX ? withoutVim(body) : body;
 }

@@ -5,6 +5,7 @@ import { Problem } from '../schemas/errors.js';
 import type { GrantRequest } from '../schemas/grant.js';
 import { links } from '../schemas/links.js';
 import { withoutSecrets } from '../schemas/secrets.js';
+import { SOL002_PREFIX } from '../schemas/sol002.js';
 import { annotate, type OccurrenceRef } from '../store/occurrences.js';
 import { publishedApiRoot } from '../store/open-store.js';
 import { loadStarting, type Starting } from './starting.js';
@@ -17,7 +18,9 @@ export async function requestGrant(attempt: Attempt, ref: OccurrenceRef): Promis
   const { occurrence } = starting;
   if (occurrence.grant) return {};
 
-  const request = grantRequestOf(starting, await publishedApiRoot(store));
+  // The NFVO knows the VNF by its SOL003 address, also when an element manager has asked.
+  const { base = await publishedApiRoot(store), prefix = '' } = occurrence;
+  const request = grantRequestOf(starting, base + (prefix === SOL002_PREFIX ? '' : prefix));
   const answer = await nfvo.grant(request, occurrence.grantPollUrl, signal);
   if ('pollUrl' in answer) {
     const limit = settings['nfvo.grantTimeoutSeconds'];

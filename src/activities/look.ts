@@ -3,7 +3,8 @@ import { survey } from '../clients/vim/survey.js';
 import { byUid } from '../planning/layout.js';
 import { reconcile } from '../planning/reconcile.js';
 import { messageOf } from '../schemas/errors.js';
-import { connectionInUse, getInstance, getLayout } from '../store/instances.js';
+import { connectionInUse } from '../store/connectors.js';
+import { getInstance, getLayout } from '../store/instances.js';
 import { annotate, fence, getCurrent, getPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { changeResources, getResources } from '../store/resources.js';
 import type { Attempt } from './supervise.js';
@@ -20,7 +21,7 @@ export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef)
     getLayout(store, vnfInstanceId),
     getPlan(store, ref.id),
   ]);
-  const seen = await survey(vims.driver(connectionInUse(store, instance)), vnfInstanceId, recorded, signal);
+  const seen = await survey(vims.driver(await connectionInUse(store, instance)), vnfInstanceId, recorded, signal);
   const planned = [
     ...(layout?.specs ?? []),
     ...(plan?.before.map(({ spec }) => spec) ?? []),

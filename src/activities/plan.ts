@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { bind, explainLogin } from '../clients/vim/binding.js';
 import type { VimDriver } from '../clients/vim/driver.js';
 import { refuseIdlePools } from '../planning/declared-addresses.js';
 import { grantedZones, shapeWithGrant } from '../planning/granted.js';
@@ -8,6 +9,7 @@ import { builtOf, targetOf, type Target } from '../planning/target.js';
 import { chooseVim } from '../planning/vim-choice.js';
 import { placeInZones, zoneRules } from '../planning/zones.js';
 import type { Grant } from '../schemas/grant.js';
+import { connectionInUse } from '../store/connectors.js';
 import { putDay0 } from '../store/day0.js';
 import { annotate, Fenced, putPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { tryDay0 } from './day0.js';
@@ -30,13 +32,24 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
   if (!occurrence.grant) throw new Fenced();
   const grant = store.sealer.open(occurrence.grant);
   const vim = chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId, grant);
-  const granted = { grant, vimConnectionId: vim.chosen.id, driver: vims.driver(vim.chosen) };
+  const bound = task.operation === 'INSTANTIATE' ? await bind(attempt, instance, vim.chosen, grant) : undefined;
+  const connection = bound?.effective ?? (await connectionInUse(store, instance));
+  const granted = { grant, vimConnectionId: vim.chosen.id, driver: vims.driver(connection) };
 
-  const target = intent.shape && (await resolve(starting, intent.shape, granted, signal));
+  const resolving = intent.shape && resolve(starting, intent.shape, granted, signal);
+  const target = await (bound ? resolving?.catch((error: unknown) => explainLogin(error, bound)) : resolving);
+  const binding = bound && { use: bound.use, place: bound.place, connection: bound.connection };
   const otherFlavours = present.vnfd.flavourIds.length > 1;
   const { shutdown } = intent;
   await store.transaction(async (tx) => {
-    await putPlan(store, tx, ref, { before: present.resources, target: target?.layout, shutdown, vim, otherFlavours });
+    await putPlan(store, tx, ref, {
+      before: present.resources,
+      target: target?.layout,
+      shutdown,
+      vim,
+      binding,
+      otherFlavours,
+    });
     if (target) await putDay0(store, tx, instance._id, target.day0);
     if (target?.warnings.length) await annotate(store, ref, { $set: { warnings: capped(target.warnings) } }, tx);
   });

@@ -1,13 +1,21 @@
 import express, { Router, type Express, type RequestHandler } from 'express';
 import { Problem } from '../schemas/errors.js';
 import type { Log } from '../schemas/log.js';
-import { grantRoutes, packageRoutes } from './built-in-nfvo.js';
+import type { Settings } from '../schemas/settings.js';
+import { grantInterface, packageInterface } from './built-in-nfvo.js';
+import { connectorResources } from './connectors.js';
 import type { Api } from './context.js';
-import { instanceRoutes } from './instances.js';
-import { occurrenceRoutes } from './occurrences.js';
+import { descriptionRoutes } from './description/routes.js';
+import type { Interface } from './endpoint.js';
+import { instanceResources } from './instances.js';
+import { occurrenceResources } from './occurrences.js';
 import { problemHandler } from './problems.js';
-import { resource } from './resource.js';
-import { subscriptionRoutes } from './subscriptions.js';
+import { refuseForeignOrigin } from './public-address.js';
+import { PREFIXES, routerOf } from './router.js';
+import type { Authenticator } from './security/authenticator.js';
+import { requireLogin, tokenEndpoint } from './security/login.js';
+import { limitRate } from './security/rate-limit.js';
+import { LCM_SUBSCRIPTIONS, subscriptionResources } from './subscriptions.js';
 
 /** What the port serves. It is opened first, and filled in once the rest of the server has started. */
 export interface Served {
@@ -16,38 +24,65 @@ export interface Served {
   checkReady?: () => Promise<void>;
 }
 
-export function createApp(served: Served, log: Log): Express {
+export function createApp(served: Served, settings: Settings, log: Log): Express {
   const starting = (): never => {
     throw new Problem('Unavailable', 'The server is starting. Try again shortly.', { retryAfterSeconds: 1 });
   };
-  const health = Router();
-  health.get('/live', (_request, response) => void response.json({ status: 'live' }));
-  resource(health, '/ready', {
-    async GET(_request, response) {
+  const health = Router()
+    .get('/live', (_request, response) => void response.json({ status: 'live' }))
+    .get('/ready', async (_request, response) => {
       await (served.checkReady ?? starting)();
       response.json({ status: 'ready' });
-    },
-  });
+    })
+    .all(['/live', '/ready'], (request, response) => {
+      response.set('Allow', 'GET');
+      throw new Problem('MethodNotAllowed', `This resource does not take ${request.method}. Use GET.`);
+    });
 
   return express()
     .disable('x-powered-by')
     .disable('etag')
+    .set('trust proxy', settings['server.trustedProxies'] ?? false)
+    .set('client certificates', settings['server.tls.clientCaFile'] !== undefined)
+    .use((_request, response, next) => {
+      response.set('X-Content-Type-Options', 'nosniff');
+      next();
+    })
     .use('/health', health)
     .use((request, response, next) => (served.routes ?? starting)(request, response, next))
     .use((request) => {
-      const cure =
-        'The resources are /vnflcm/v1/vnf_instances, vnf_lcm_op_occs and subscriptions, and /vnfpkgm/v1/vnf_packages.';
-      throw new Problem('NotFound', `There is nothing at ${request.path.slice(0, 200)}. ${cure}`);
+      throw new Problem('NotFound', `There is nothing at ${request.path.slice(0, 200)}. /API lists the resources.`);
     })
     .use(problemHandler(log));
 }
 
-export function apiRoutes(api: Api): Router {
-  const elsewhere: RequestHandler = () => {
-    throw new Problem('NotFound', 'Packages come from the NFVO in nfvo.apiRoot. Onboard them there.');
+/** All that is served, apart from health, the token endpoint and this table's own description. */
+export function interfacesOf(api: Api): Interface[] {
+  const lifecycle: Interface = {
+    name: 'vnflcm',
+    versions: ['1.1.1', '1.2.0', '1.3.0', '1.4.0', '1.5.0'],
+    sol002: true,
+    resources: [
+      ...instanceResources(api),
+      ...occurrenceResources(api),
+      ...subscriptionResources(api, LCM_SUBSCRIPTIONS),
+      ...connectorResources(api),
+    ],
   };
+  return [lifecycle, ...(api.catalogue ? [packageInterface(api, api.catalogue)] : []), grantInterface(api)];
+}
+
+export function apiRoutes(api: Api, authenticator: Authenticator): Router {
+  const interfaces = interfacesOf(api);
+  // ONAP's adapter expects the second spelling.
+  const tokenPaths = PREFIXES.flatMap((prefix) => [`${prefix}/oauth2/token`, `${prefix}/oauth/token`]);
   return Router()
-    .use('/vnflcm/v1', instanceRoutes(api), occurrenceRoutes(api), subscriptionRoutes(api))
-    .use('/vnfpkgm/v1', api.catalogue ? packageRoutes(api, api.catalogue) : elsewhere)
-    .use('/grant/v1', grantRoutes(api));
+    .use(refuseForeignOrigin(api))
+    .all(tokenPaths, tokenEndpoint(authenticator))
+    .use(requireLogin(api, authenticator), limitRate(api.settings))
+    .use(routerOf(api, interfaces), descriptionRoutes(api, interfaces))
+    .use('/vnfpkgm/v1', (_request, _response, next) => {
+      if (api.catalogue) return next();
+      throw new Problem('NotFound', 'Packages come from the NFVO in nfvo.apiRoot. Onboard them there.');
+    });
 }

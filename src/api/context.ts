@@ -1,8 +1,11 @@
 import type { Catalogue } from '../clients/nfvo/catalogue.js';
 import type { Lifecycle } from '../lifecycle/context.js';
-import type { Roots } from '../store/views/occurrence-view.js';
 
-export interface Api extends Lifecycle, Roots {
+export interface Api extends Lifecycle {
+  /** The usual start of its links. A request's own is in its `Root`. */
+  apiRoot: string;
+  /** The page of a workflow in the Temporal UI. */
+  workflowPage?: (workflowId: string) => string;
   /** Absent when an outside NFVO holds the packages. */
   catalogue?: Catalogue;
 }

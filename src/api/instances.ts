@@ -1,95 +1,158 @@
-import { Router, type Response } from 'express';
+import type { Response } from 'express';
 import { acceptTask } from '../lifecycle/accept.js';
 import { describeDeployment } from '../lifecycle/deployment.js';
 import { createInstance, deleteInstance } from '../lifecycle/instances.js';
 import { acceptModification, mendConnection } from '../lifecycle/modify.js';
 import { etagOf } from '../lifecycle/preconditions.js';
+import { Problem } from '../schemas/errors.js';
+import { CreateVnfRequest, TASK_REQUESTS, VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
 import type { TaskOperation } from '../schemas/lcm-requests.js';
 import { links } from '../schemas/links.js';
+import { KeyValuePairs } from '../schemas/parse.js';
+import { ShownConnection, VnfInstance } from '../schemas/representations.js';
+import { VIM_MEMBERS } from '../schemas/sol002.js';
 import type { InstanceDoc, OccurrenceDoc } from '../store/documents.js';
 import { getInstance } from '../store/instances.js';
-import { list, pathsOf } from '../store/lists.js';
+import type { Listing } from '../store/lists.js';
 import { getResources } from '../store/resources.js';
 import { instanceView, TASK_ROUTES } from '../store/views/instance-view.js';
 import type { Api } from './context.js';
+import { show, type Call, type Resource } from './endpoint.js';
 import { jsonBody } from './json-body.js';
-import { listQuery, sendList } from './lists.js';
-import { resource } from './resource.js';
+import { listEndpoint } from './lists.js';
 
-const FILTERS = pathsOf([
-  ...['vnfInstanceName', 'vnfInstanceDescription', 'vnfdId', 'vnfProvider', 'vnfProductName'],
-  ...['vnfSoftwareVersion', 'vnfdVersion', 'vnfPkgId', 'instantiationState'],
-]);
-
-/** SOL003 5.4.2 to 5.4.11. */
-export function instanceRoutes(api: Api): Router {
-  const { store, apiRoot, settings } = api;
-  const router = Router();
-  const whole = async (instance: InstanceDoc): Promise<object> =>
-    instanceView(instance, apiRoot, instance.deployment ? await getResources(store, instance._id) : []);
-  const accepted = (response: Response, { _id }: OccurrenceDoc): void => {
-    response.status(202).location(links.occurrence(apiRoot, _id).href).end();
+/** SOL003 and SOL002 5.4.2 to 5.4.11. */
+export function instanceResources(api: Api): Resource[] {
+  const { store } = api;
+  const listing: Listing<InstanceDoc> = {
+    collection: store.instances,
+    schema: VnfInstance,
+    orderBy: 'createdAt',
+    stored: { onboardedVnfPkgInfoId: 'vnfPkgId' },
+    joined: { attribute: 'instantiatedVnfInfo', collection: store.searchables.collectionName },
+    unread: ['secrets'],
+    excludedByDefault: [
+      'vnfConfigurableProperties',
+      'vimConnectionInfo',
+      'instantiatedVnfInfo',
+      'metadata',
+      'extensions',
+    ],
+  };
+  const view = async (instance: InstanceDoc, { root }: Call, withResources = true): Promise<object> =>
+    instanceView(
+      instance,
+      root,
+      instance.deployment && withResources ? await getResources(store, instance._id) : undefined,
+    );
+  const accepted = ({ root }: Call, response: Response, { _id }: OccurrenceDoc): void => {
+    response.status(202).location(links.occurrence(root.url, _id).href).end();
   };
 
-  resource(router, '/vnf_instances', {
-    async GET(request, response) {
-      const { conditions, allFields } = listQuery(request, settings['attribute.selector.default.all_fields']);
-      const instances = list(store.instances, FILTERS, conditions, { createdAt: 1 });
-      await sendList(response, instances, allFields ? whole : (instance) => instanceView(instance, apiRoot));
-    },
-    async POST(request, response) {
-      const instance = await createInstance(api, await jsonBody(request));
-      response.status(201).location(links.instance(apiRoot, instance._id).href);
-      response.set('ETag', etagOf(instance)).json(await whole(instance));
-    },
-  });
-
-  resource(router, '/vnf_instances/:id', {
-    async GET(request, response) {
-      const instance = await getInstance(store, request.params.id);
-      // Not `json`, which may answer 304: resources change during an operation, and the ETag only at its end.
-      response
-        .set('ETag', etagOf(instance))
-        .type('json')
-        .end(JSON.stringify(await whole(instance)));
-    },
-    async PATCH(request, response) {
-      accepted(
-        response,
-        await acceptModification(api, request.params.id, await jsonBody(request), request.get('If-Match')),
-      );
-    },
-    async DELETE(request, response) {
-      await deleteInstance(api, request.params.id, request.get('If-Match'));
-      response.status(204).end();
-    },
-  });
-
-  for (const [operation, { path }] of Object.entries(TASK_ROUTES)) {
-    resource(router, `/vnf_instances/:id/${path}`, {
-      async POST(request, response) {
-        accepted(
-          response,
-          await acceptTask(api, request.params.id, operation as TaskOperation, await jsonBody(request)),
-        );
+  const tasks = Object.entries(TASK_ROUTES).map(([operation, { path }]): Resource => ({
+    path: `/vnf_instances/:id/${path}`,
+    methods: {
+      POST: {
+        summary: `Start the operation ${operation}`,
+        body: { schema: TASK_REQUESTS[operation as TaskOperation] },
+        reply: { status: 202 },
+        async handle(call, response) {
+          accepted(
+            call,
+            response,
+            await acceptTask(api, call.id, operation as TaskOperation, await bodyFor(call), call.origin),
+          );
+        },
       },
-    });
-  }
-
-  for (const spelling of ['vnfinstances', 'vnf_instances']) {
-    resource(router, `/ext/${spelling}/:id/deployment`, {
-      async GET(request, response) {
-        response.type('application/xml').send(await describeDeployment(api, request.params.id));
-      },
-    });
-  }
-
-  resource(router, '/ext/vnf_instances/:id/vim_connections/:child', {
-    async PATCH(request, response) {
-      const { id, child: connectionId } = request.params;
-      const { vimConnectionInfo } = await mendConnection(api, id, connectionId, await jsonBody(request));
-      response.json(vimConnectionInfo.find((connection) => connection.id === connectionId));
     },
-  });
-  return router;
+  }));
+
+  return [
+    {
+      path: '/vnf_instances',
+      methods: {
+        GET: listEndpoint(api, {
+          summary: 'List VNF instances',
+          listing,
+          view: (instance, call, selector) => view(instance, call, selector.wants('instantiatedVnfInfo')),
+        }),
+        POST: {
+          summary: 'Create a VNF instance',
+          body: { schema: CreateVnfRequest },
+          reply: { status: 201, schema: VnfInstance },
+          async handle(call, response) {
+            const instance = await createInstance(api, await jsonBody(call.request));
+            response.status(201).location(links.instance(call.root.url, instance._id).href);
+            show(call, response.set('ETag', etagOf(instance)), await view(instance, call));
+          },
+        },
+      },
+    },
+    {
+      path: '/vnf_instances/:id',
+      methods: {
+        GET: {
+          summary: 'Read a VNF instance',
+          reply: { status: 200, schema: VnfInstance },
+          async handle(call, response) {
+            const instance = await getInstance(store, call.id);
+            show(call, response.set('ETag', etagOf(instance)), await view(instance, call));
+          },
+        },
+        PATCH: {
+          summary: 'Modify a VNF instance, by a merge patch',
+          body: { schema: VnfInfoModificationRequest },
+          reply: { status: 202 },
+          async handle(call, response) {
+            const ifMatch = call.request.get('If-Match');
+            accepted(call, response, await acceptModification(api, call.id, await bodyFor(call), ifMatch, call.origin));
+          },
+        },
+        DELETE: {
+          summary: 'Delete a VNF instance that has no resources',
+          reply: { status: 204 },
+          async handle({ id, request }, response) {
+            await deleteInstance(api, id, request.get('If-Match'));
+            response.status(204).end();
+          },
+        },
+      },
+    },
+    ...tasks,
+    {
+      path: '/ext/vnf_instances/:id/deployment',
+      sol003Only: true,
+      methods: {
+        GET: {
+          summary: 'Read the deployment descriptor, in the data model of Cisco ESC',
+          reply: { status: 200, type: 'application/xml' },
+          async handle({ id }, response) {
+            response.type('application/xml').send(await describeDeployment(api, id));
+          },
+        },
+      },
+    },
+    {
+      path: '/ext/vnf_instances/:id/vim_connections/:child',
+      sol003Only: true,
+      methods: {
+        PATCH: {
+          summary: 'Change a VIM connection at once, even during an operation',
+          body: { schema: KeyValuePairs },
+          reply: { status: 200, schema: ShownConnection },
+          async handle({ id, child, request }, response) {
+            const { vimConnectionInfo } = await mendConnection(api, id, child, await jsonBody(request));
+            response.json(vimConnectionInfo.find((connection) => connection.id === child));
+          },
+        },
+      },
+    },
+  ];
+}
+
+async function bodyFor({ request, root }: Call): Promise<KeyValuePairs> {
+  const body = await jsonBody(request);
+  const member = VIM_MEMBERS.find((name) => root.sol002 && [body[name] ?? []].flat().length > 0);
+  if (member === undefined) return body;
+  throw new Problem('InvalidRequest', `SOL002 has no ${member}. Leave it out: the NFVO's grant brings the VIM.`);
 }

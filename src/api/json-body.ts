@@ -28,7 +28,7 @@ export async function jsonBody(request: Request, fallback?: KeyValuePairs): Prom
   return body as KeyValuePairs;
 }
 
-async function readAll(request: Request): Promise<Buffer> {
+export async function readAll(request: Request): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   for await (const chunk of bodyOf(request)) {
@@ -65,6 +65,8 @@ function decode(bytes: Buffer): unknown {
 }
 
 function checkStorable(value: unknown, depth: number): void {
+  if (typeof value === 'number' && !Number.isFinite(value))
+    throw new Problem('InvalidRequest', 'The body has a number that is too large to hold. Send it as text.');
   if (typeof value !== 'object' || value === null) return;
   if (depth > MAX_DEPTH)
     throw new Problem('InvalidRequest', `The body is nested more than ${MAX_DEPTH} deep. Flatten it.`);

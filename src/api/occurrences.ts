@@ -1,62 +1,107 @@
-import { Router } from 'express';
 import { cancel, decide } from '../lifecycle/steer.js';
 import { CancelMode } from '../schemas/lcm-requests.js';
+import type { Decision } from '../schemas/lcm-states.js';
 import { parse } from '../schemas/parse.js';
+import { OperationStep, VnfLcmOpOcc } from '../schemas/representations.js';
 import type { OccurrenceDoc } from '../store/documents.js';
-import { list, pathsOf } from '../store/lists.js';
+import type { Listing } from '../store/lists.js';
 import { getOccurrence, withChangesSoFar } from '../store/occurrences.js';
 import { progressOf } from '../store/steps.js';
 import { occurrenceView } from '../store/views/occurrence-view.js';
 import type { Api } from './context.js';
+import { show, type Call, type Resource } from './endpoint.js';
 import { jsonBody } from './json-body.js';
-import { listQuery, sendList } from './lists.js';
-import { resource } from './resource.js';
+import { listEndpoint, sendList } from './lists.js';
 
-const FILTERS = pathsOf(['vnfInstanceId', 'operation', 'operationState', 'grantId']);
+const DECISIONS: Record<Decision, string> = {
+  retry: 'Retry an operation that is FAILED_TEMP',
+  rollback: 'Roll back an operation that is FAILED_TEMP',
+  fail: 'Give up an operation that is FAILED_TEMP',
+};
 
 /** SOL003 5.4.12 to 5.4.17. */
-export function occurrenceRoutes(api: Api): Router {
-  const { store, settings } = api;
-  const router = Router();
-  const whole = async (occurrence: OccurrenceDoc): Promise<object> =>
-    occurrenceView(await withChangesSoFar(store, occurrence), api, true);
+export function occurrenceResources(api: Api): Resource[] {
+  const { store, log } = api;
+  const listing: Listing<OccurrenceDoc> = {
+    collection: store.occurrences,
+    schema: VnfLcmOpOcc,
+    orderBy: 'startTime',
+    derived: { isCancelPending: [{ $set: { isCancelPending: { $eq: [{ $type: '$cancelMode' }, 'string'] } } }] },
+    unread: ['request', 'grant', 'strays'],
+    excludedByDefault: ['operationParams', 'error', 'resourceChanges', 'changedInfo', 'changedExtConnectivity'],
+  };
+  const view = async (occurrence: OccurrenceDoc, { root }: Call, withChanges = true): Promise<object> =>
+    occurrenceView(withChanges ? await withChangesSoFar(store, occurrence) : occurrence, root, api.workflowPage);
+  const note = ({ id, caller }: Call, task: string): void =>
+    log.info({ occurrenceId: id, client: caller.id }, `${task} was accepted`);
 
-  resource(router, '/vnf_lcm_op_occs', {
-    async GET(request, response) {
-      const { conditions, allFields } = listQuery(request, settings['attribute.selector.default.all_fields']);
-      const occurrences = list(store.occurrences, FILTERS, conditions, { startTime: 1 });
-      await sendList(response, occurrences, allFields ? whole : (occurrence) => occurrenceView(occurrence, api, false));
-    },
-  });
-
-  resource(router, '/vnf_lcm_op_occs/:id', {
-    async GET(request, response) {
-      response.json(await whole(await getOccurrence(store, request.params.id)));
-    },
-  });
-
-  resource(router, '/ext/vnf_lcm_op_occs/:id/steps', {
-    async GET(request, response) {
-      const { _id } = await getOccurrence(store, request.params.id);
-      await sendList(response, progressOf(store, _id), (step) => step);
-    },
-  });
-
-  for (const decision of ['retry', 'rollback', 'fail'] as const) {
-    resource(router, `/vnf_lcm_op_occs/:id/${decision}`, {
-      async POST({ params: { id } }, response) {
-        await decide(api, id, decision);
-        if (decision === 'fail') response.json(await whole(await getOccurrence(store, id)));
-        else response.status(202).end();
+  const decisions = Object.entries(DECISIONS).map(([decision, summary]): Resource => ({
+    path: `/vnf_lcm_op_occs/:id/${decision}`,
+    methods: {
+      POST: {
+        summary,
+        reply: decision === 'fail' ? { status: 200, schema: VnfLcmOpOcc } : { status: 202 },
+        async handle(call, response) {
+          await decide(api, call.id, decision as Decision);
+          note(call, decision);
+          if (decision === 'fail') show(call, response, await view(await getOccurrence(store, call.id), call));
+          else response.status(202).end();
+        },
       },
-    });
-  }
-
-  resource(router, '/vnf_lcm_op_occs/:id/cancel', {
-    async POST(request, response) {
-      await cancel(api, request.params.id, parse(CancelMode, await jsonBody(request), 'CancelMode').cancelMode);
-      response.status(202).end();
     },
-  });
-  return router;
+  }));
+
+  return [
+    {
+      path: '/vnf_lcm_op_occs',
+      methods: {
+        GET: listEndpoint(api, {
+          summary: 'List operation occurrences',
+          listing,
+          view: (occurrence, call, selector) => view(occurrence, call, selector.wants('resourceChanges')),
+        }),
+      },
+    },
+    {
+      path: '/vnf_lcm_op_occs/:id',
+      methods: {
+        GET: {
+          summary: 'Read an operation occurrence',
+          reply: { status: 200, schema: VnfLcmOpOcc },
+          async handle(call, response) {
+            show(call, response, await view(await getOccurrence(store, call.id), call));
+          },
+        },
+      },
+    },
+    ...decisions,
+    {
+      path: '/vnf_lcm_op_occs/:id/cancel',
+      methods: {
+        POST: {
+          summary: 'Cancel a running operation',
+          body: { schema: CancelMode },
+          reply: { status: 202 },
+          async handle(call, response) {
+            await cancel(api, call.id, parse(CancelMode, await jsonBody(call.request), 'CancelMode').cancelMode);
+            note(call, 'cancel');
+            response.status(202).end();
+          },
+        },
+      },
+    },
+    {
+      path: '/ext/vnf_lcm_op_occs/:id/steps',
+      methods: {
+        GET: {
+          summary: 'List the steps of a running operation',
+          reply: { status: 200, schema: OperationStep, array: true },
+          async handle({ id }, response) {
+            const { _id } = await getOccurrence(store, id);
+            await sendList(response, progressOf(store, _id), (step) => step);
+          },
+        },
+      },
+    },
+  ];
 }

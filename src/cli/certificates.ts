@@ -1,9 +1,12 @@
 import { readFile } from 'node:fs/promises';
+import { createSecureContext } from 'node:tls';
+import type { Identity } from '../clients/http/guarded-agent.js';
 import { messageOf, Problem } from '../schemas/errors.js';
 import type { Settings } from '../schemas/settings.js';
 import type { Trust } from '../vnfd/package.js';
 
-type FileKey = 'certificate.caFile' | 'package.trustedCertificates';
+type FileKey = 'certificate.caFile' | 'package.trustedCertificates' | 'server.tls.clientCaFile' | Pair[0];
+type Pair = ['server.tls.certFile', 'server.tls.keyFile'] | ['certificate.clientCertFile', 'certificate.clientKeyFile'];
 
 /** The PEM text of the file that a setting names, if it is set. */
 export async function readCertificates(settings: Settings, key: FileKey): Promise<string[]> {
@@ -16,6 +19,22 @@ export async function readCertificates(settings: Settings, key: FileKey): Promis
   });
   if (!pem.includes('BEGIN CERTIFICATE')) throw refuse('holds no certificate');
   return [pem];
+}
+
+/** A certificate and its key, if they are set. The key may be in the certificate's file. */
+export async function readIdentity(settings: Settings, ...[certKey, keyKey]: Pair): Promise<Identity | undefined> {
+  const [cert] = await readCertificates(settings, certKey);
+  const file = settings[keyKey];
+  if (cert === undefined && file === undefined) return undefined;
+  try {
+    if (cert === undefined) throw new Error('only the key is set');
+    const identity = { cert, key: file === undefined ? cert : await readFile(file, 'utf8') };
+    createSecureContext(identity);
+    return identity;
+  } catch (error) {
+    const cure = 'Give a PEM certificate and its own private key, without a passphrase.';
+    throw new Problem('InvalidSetup', `${certKey} and ${keyKey} cannot be used (${messageOf(error)}). ${cure}`);
+  }
 }
 
 /** Whose packages are accepted. A damaged certificate stops the start, and not the first upload. */

@@ -9,11 +9,11 @@ export function serve(flags: ServerFlags): Promise<void> {
     const server = await launch(settings, process.env, folder, teardown);
 
     console.log('durable-vnfm is ready. Ctrl-C stops it.');
-    console.log(
-      settings['server.role'] === 'worker'
-        ? `  Health       ${server.url}/health/ready`
-        : `  API          ${server.url}/vnflcm/v1`,
-    );
+    for (const url of server.urls) {
+      console.log(
+        settings['server.role'] === 'worker' ? `  Health       ${url}/health/ready` : `  API          ${url}/vnflcm/v1`,
+      );
+    }
     if (server.temporalUi) console.log(`  Temporal UI  ${server.temporalUi}`);
     console.log(`  Data         ${folder.path}`);
     await serveUntilDeath(server);

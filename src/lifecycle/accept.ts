@@ -1,11 +1,15 @@
 import { loadPresent } from '../clients/present.js';
+import { bind } from '../clients/vim/binding.js';
 import { intentOf } from '../planning/intent-of.js';
 import { targetOf } from '../planning/target.js';
 import { chooseVim } from '../planning/vim-choice.js';
 import { messageOf, Problem } from '../schemas/errors.js';
 import { TASK_REQUESTS, type Task, type TaskOperation } from '../schemas/lcm-requests.js';
 import type { Decision } from '../schemas/lcm-states.js';
+import type { Entrance } from '../schemas/links.js';
 import { parse, type KeyValuePairs } from '../schemas/parse.js';
+import { withOwnKeys, type VimConnectionInfo } from '../schemas/vim-connection.js';
+import { connectionInUse } from '../store/connectors.js';
 import type { InstanceDoc, OccurrenceDoc } from '../store/documents.js';
 import { getInstance } from '../store/instances.js';
 import { openOccurrence, type Opening } from '../store/occurrences.js';
@@ -13,18 +17,33 @@ import { TASK_ROUTES } from '../store/views/instance-view.js';
 import type { Lifecycle } from './context.js';
 import { checkIdle, checkTask } from './preconditions.js';
 
+/** Who sent a request, and where. */
+export interface Origin extends Entrance {
+  requestedBy?: string;
+  /** Its `Version` header. */
+  version?: string;
+}
+
 /** Accepts an operation that changes resources. What the VNFD already rules out is refused, and leaves no trace. */
 export async function acceptTask(
   lifecycle: Lifecycle,
   instanceId: string,
   operation: TaskOperation,
-  body: KeyValuePairs,
+  sent: KeyValuePairs,
+  origin: Origin = {},
 ): Promise<OccurrenceDoc> {
   const instance = await getInstance(lifecycle.store, instanceId);
+  const body = withOwnKeys(lifecycle.settings, sent);
   const request = parse<Task['request']>(TASK_REQUESTS[operation], body, `${TASK_ROUTES[operation].path} request`);
   checkTask(instance, operation);
   await rehearse(lifecycle, instance, { operation, request } as Task);
-  return accept(lifecycle, instance, { operation, body, request, decisions: decisionsOf(request.additionalParams) });
+  return accept(lifecycle, instance, {
+    operation,
+    body,
+    request,
+    origin,
+    decisions: decisionsOf(request.additionalParams),
+  });
 }
 
 /** Once the occurrence is stored the request cannot be lost: if Temporal is down, the sweeper starts its workflow. */
@@ -39,7 +58,7 @@ export async function accept(
     throw new Problem('Conflict', `VNF instance ${checked._id} changed while this request was checked. Send it again.`);
   });
   const fields = { occurrenceId: occurrence._id, vnfInstanceId: checked._id };
-  log.info(fields, `${opening.operation} was accepted`);
+  log.info({ ...fields, client: opening.origin.requestedBy }, `${opening.operation} was accepted`);
   await engine.startOperation(occurrence, checked).catch((error: unknown) => {
     log.warn({ ...fields, detail: messageOf(error) }, 'Its workflow will start when Temporal answers');
   });
@@ -48,7 +67,7 @@ export async function accept(
 
 /** Plans as far as is possible without the NFVO and the VIM. */
 async function rehearse(lifecycle: Lifecycle, instance: InstanceDoc, task: Task): Promise<void> {
-  const { store, nfvo, vims } = lifecycle;
+  const { nfvo, vims } = lifecycle;
   const present = await loadPresent(lifecycle, instance);
   targetOf(intentOf(task, present), present, {
     occurrenceId: '',
@@ -57,11 +76,23 @@ async function rehearse(lifecycle: Lifecycle, instance: InstanceDoc, task: Task)
     draft: !nfvo.builtIn,
   });
 
-  const offered = 'vimConnectionInfo' in task.request ? (task.request.vimConnectionInfo ?? []) : [];
-  if (nfvo.builtIn)
-    vims.driver(chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId).chosen);
-  else if (task.operation === 'INSTANTIATE' && offered.length === 1)
-    offered.forEach((connection) => vims.driver(connection));
+  const connection = await connectionFor(lifecycle, instance, task);
+  if (connection) vims.driver(connection);
+}
+
+/** The VIM that an operation will work on, unless only the grant can tell. */
+async function connectionFor(
+  lifecycle: Lifecycle,
+  instance: InstanceDoc,
+  task: Task,
+): Promise<VimConnectionInfo | undefined> {
+  const { store, nfvo } = lifecycle;
+  const known = store.sealer.open(instance.secrets).connections;
+  const chosen = nfvo.builtIn ? chooseVim(task, known, instance.vimConnectionId).chosen : undefined;
+  if (task.operation !== 'INSTANTIATE') return connectionInUse(store, instance);
+  const { vimConnectionInfo: offered = [] } = task.request;
+  const only = chosen ?? (offered.length === 1 ? offered[0] : undefined);
+  return only && (await bind(lifecycle, instance, only)).effective;
 }
 
 /** ESC's `rollback_required`: true rules out fail, and false rules out rollback. */

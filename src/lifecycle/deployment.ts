@@ -1,6 +1,7 @@
 import { deploymentXml } from '../planning/deployment-xml.js';
 import { Problem } from '../schemas/errors.js';
-import { connectionInUse, getInstance, getLayout } from '../store/instances.js';
+import { connectionInUse } from '../store/connectors.js';
+import { getInstance, getLayout } from '../store/instances.js';
 import type { Lifecycle } from './context.js';
 
 /** Cisco's deployment descriptor of a VNF, as its last completed operation left it. */
@@ -12,7 +13,7 @@ export async function describeDeployment({ store, descriptors }: Lifecycle, inst
   }
   return deploymentXml({
     name: instance.vnfInstanceName ?? instanceId,
-    connection: connectionInUse(store, instance),
+    connection: await connectionInUse(store, instance),
     flavour: vnfd.flavour(layout.flavourId, layout.inputs),
     layout,
   });

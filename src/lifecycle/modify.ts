@@ -1,40 +1,40 @@
-import { checkSameVim } from '../clients/vim/same-vim.js';
-import { checkPackageFits, patchConnections } from '../planning/modification.js';
+import { changeOf, checkChange, storeConnector } from '../clients/vim/connection-change.js';
+import { checkPackageFits, checkVnfcModifications } from '../planning/modification.js';
 import { listOf, Problem } from '../schemas/errors.js';
 import { VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
 import { parse, type KeyValuePairs } from '../schemas/parse.js';
+import { withOwnKeys } from '../schemas/vim-connection.js';
 import type { InstanceDoc, Modification, OccurrenceDoc } from '../store/documents.js';
 import { changeInstance, getInstance, getLayout, secretFields } from '../store/instances.js';
-import { getResources } from '../store/resources.js';
-import { accept } from './accept.js';
+import { accept, type Origin } from './accept.js';
+import { tryVim } from './connectors.js';
 import type { Lifecycle } from './context.js';
 import { checkIdle, checkIfMatch } from './preconditions.js';
-
-const LOGIN_MS = 30_000;
 
 /** Accepts a PATCH of an instance. */
 export async function acceptModification(
   lifecycle: Lifecycle,
   instanceId: string,
-  body: KeyValuePairs,
+  sent: KeyValuePairs,
   ifMatch: string | undefined,
+  origin: Origin = {},
 ): Promise<OccurrenceDoc> {
-  const { store, vims } = lifecycle;
+  const { store, vims, settings } = lifecycle;
   const instance = await getInstance(store, instanceId);
+  const body = withOwnKeys(settings, sent);
   const patch = parse(VnfInfoModificationRequest, body, 'VnfInfoModificationRequest');
   checkIdle(instance);
   checkIfMatch(instance, ifMatch);
 
-  const inUseId = instance.hasResources || instance.deployment ? instance.vimConnectionId : undefined;
-  const inUse = patchConnections(store.sealer.open(instance.secrets).connections, patch, inUseId).find(
-    ({ id }) => id === inUseId,
-  );
-  if (inUse) vims.driver(inUse);
+  const { to, connector } = await changeOf(lifecycle, instance, patch);
+  if (to && (connector ?? instance.hasResources)) vims.driver(to);
+  if (patch.vnfcInfoModifications) checkVnfcModifications(patch, await getLayout(store, instanceId));
   const request: Modification = { patch, newPackage: await newPackageOf(lifecycle, instance, patch) };
   return accept(lifecycle, instance, {
     operation: 'MODIFY_INFO',
     body,
     request,
+    origin,
     decisions: ['retry', 'rollback', 'fail'],
   });
 }
@@ -44,7 +44,7 @@ async function newPackageOf(
   instance: InstanceDoc,
   patch: VnfInfoModificationRequest,
 ): Promise<Modification['newPackage']> {
-  const { vnfPkgId = patch.onboardedVnfPkgInfoId, vnfdId } = patch;
+  const { vnfPkgId = patch.onboardedVnfPkgInfoId ?? patch.vnfPkgInfoId, vnfdId } = patch;
   const wish =
     vnfPkgId !== undefined && vnfPkgId !== instance.vnfPkgId
       ? { vnfPkgId }
@@ -66,37 +66,34 @@ async function newPackageOf(
  * to be mended, and PATCH is refused then. The new details are tried first.
  */
 export async function mendConnection(
-  { store, vims, log }: Lifecycle,
+  lifecycle: Lifecycle,
   instanceId: string,
   connectionId: string,
   body: KeyValuePairs,
 ): Promise<InstanceDoc> {
+  const { store, vims, settings, log } = lifecycle;
   const instance = await getInstance(store, instanceId);
-  const { connections } = store.sealer.open(instance.secrets);
-  const from = connections.find(({ id }) => id === connectionId);
-  const [to] = from ? patchConnections([from], { vimConnectionInfo: [{ ...body, id: connectionId }] }, undefined) : [];
-  if (!from || !to) {
+  const ids = instance.vimConnectionInfo.map(({ id }) => id);
+  if (!ids.includes(connectionId)) {
     throw new Problem(
       'NotFound',
-      `VNF instance ${instanceId} has no VIM connection ${connectionId}. It has: ${listOf(connections.map(({ id }) => id))}.`,
+      `VNF instance ${instanceId} has no VIM connection ${connectionId}. It has: ${listOf(ids)}.`,
     );
   }
-  const resources = connectionId === instance.vimConnectionId ? await getResources(store, instanceId) : [];
-  const deadline = AbortSignal.timeout(LOGIN_MS);
-  await checkSameVim(vims, { instanceId, resources, from, to }, deadline).catch((error: unknown) => {
-    if (deadline.aborted)
-      throw new Problem('Unavailable', 'The VIM did not answer in time. Nothing was changed; try again.');
-    // The VIM's 401 or 403 is no verdict on the caller.
-    throw error instanceof Problem && error.code !== 'Unavailable'
-      ? new Problem('InvalidRequest', error.message)
-      : error;
+  const patch = { vimConnectionInfo: [{ ...withOwnKeys(settings, body), id: connectionId }] };
+  const change = await changeOf(lifecycle, instance, patch);
+  await tryVim(async (signal) => {
+    const changed = change.to ?? change.connections.find(({ id }) => id === connectionId);
+    if (changed) await vims.driver(changed).check(signal);
+    await checkChange(lifecycle, instance, change, signal);
   });
 
   log.info({ vnfInstanceId: instanceId, connectionId }, 'A VIM connection is being changed');
   return store.transaction(async (tx) => {
     const current = await getInstance(store, instanceId, tx);
-    const secrets = store.sealer.open(current.secrets);
-    const mended = secrets.connections.map((connection) => (connection.id === connectionId ? to : connection));
-    return changeInstance(store, tx, current, secretFields(store, { ...secrets, connections: mended }));
+    const { connections, use, connector } = await changeOf(lifecycle, current, patch, tx);
+    if (use && connector) await storeConnector(lifecycle, use.id, connector, tx);
+    const secrets = { ...store.sealer.open(current.secrets), connections };
+    return changeInstance(store, tx, current, { ...secretFields(store, secrets), connector: use });
   });
 }

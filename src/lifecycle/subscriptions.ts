@@ -1,15 +1,19 @@
 import { messageOf } from '../schemas/errors.js';
-import { parse } from '../schemas/parse.js';
-import { LccnSubscriptionRequest } from '../schemas/subscription.js';
+import type { SubscriptionRequest } from '../schemas/subscription.js';
 import { addSubscription } from '../store/subscriptions.js';
+import type { Origin } from './accept.js';
 import type { Lifecycle } from './context.js';
 
 const GATHER_MS = 20;
 
-export async function subscribe({ store, subscribers }: Lifecycle, body: unknown): ReturnType<typeof addSubscription> {
-  const request = parse(LccnSubscriptionRequest, body, 'LccnSubscriptionRequest');
-  await subscribers.test({ callbackUri: request.callbackUri, credentials: request.authentication });
-  return addSubscription(store, request);
+export async function subscribe(
+  { store, subscribers }: Lifecycle,
+  apiName: string,
+  request: SubscriptionRequest,
+  { requestedBy: owner, base, prefix, version }: Origin,
+): ReturnType<typeof addSubscription> {
+  await subscribers.test({ callbackUri: request.callbackUri, credentials: request.authentication, version });
+  return addSubscription(store, request, { apiName, owner, base, prefix, version });
 }
 
 /** Wakes a subscription's delivery when mail is posted for it. Mail that comes together shares one signal. */

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../schemas/errors.js';
+import { UNIT_MS } from '../schemas/settings.js';
 import { readable } from '../store/documents.js';
+import { purgeOccurrences } from '../store/occurrences.js';
 import { endAbandonedTransactions } from '../store/outages.js';
 import type { Lifecycle } from './context.js';
 import { recover } from './recover.js';
@@ -35,6 +37,7 @@ export function startSweeper(lifecycle: Lifecycle): () => Promise<void> {
     repeat('operations', checkOccurrences),
     repeat('notifications', checkOutbox),
     repeat('sweeps', checkSweeps),
+    repeat('old occurrences', purger()),
   ];
   return async () => {
     stop.abort();
@@ -73,4 +76,18 @@ async function checkSweeps({ store, engine }: Lifecycle): Promise<void> {
     await engine.startSweep(_id);
     await store.sweeps.updateOne({ _id }, { $set: { checkAt: new Date(Date.now() + RECHECK_MS.waiting) } });
   }
+}
+
+/** Purges at the start, and then at each interval. */
+function purger(): (lifecycle: Lifecycle) => Promise<void> {
+  let next = 0;
+  return async ({ store, settings, log }) => {
+    const span = (name: 'age' | 'interval'): number =>
+      settings[`scheduled.cleanup[vnfLcmOpOcc].${name}.value`] *
+      UNIT_MS[settings[`scheduled.cleanup[vnfLcmOpOcc].${name}.unit`]];
+    if (Date.now() < next) return;
+    const count = await purgeOccurrences(store, new Date(Math.max(0, Date.now() - span('age'))));
+    if (count > 0) log.info({ count }, 'Old operation occurrences were purged');
+    next = Date.now() + span('interval');
+  };
 }

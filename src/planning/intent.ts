@@ -17,6 +17,8 @@ export interface Intent {
    * its neighbours: `all`, or those whose VM is `there` with its ports and volumes. By default they are put right too.
    */
   spare?: 'all' | 'there';
+  /** The ids of the VNFCs that it is aimed at, which are never spared. */
+  concerns?: string[];
   /** Ask the guests to shut down before they are stopped or deleted, and wait this long for them. */
   shutdown?: { timeoutSeconds?: number };
 }

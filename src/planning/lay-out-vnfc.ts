@@ -38,10 +38,10 @@ export function layOutVnfc(context: Context, vnfc: Vnfc, ports: PortSpec[], grou
     ports: ports.map(({ uid }) => uid),
     bootVolume: volumes.find(({ boot }) => boot)?.spec.uid,
     dataVolumes: volumes.filter(({ boot }) => !boot).map(({ spec }) => spec.uid),
-    running: context.shape.vnfState === 'STARTED',
+    running: context.shape.vnfState === 'STARTED' && !context.shape.stoppedVnfcs?.includes(vnfc.id),
     reboot: kept && action ? { token: context.occurrenceId, orRedeploy: action !== 'REBOOT_ONLY' } : undefined,
   };
-  const spared = kept && !action && isSpared(context, kept, server);
+  const spared = kept && !action && !context.concerns?.includes(vnfc.id) && isSpared(context, kept, server);
   return [...ports, ...volumes.map(({ spec }) => spec), spared ? { ...server, spared } : server];
 }
 

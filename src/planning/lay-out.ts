@@ -62,7 +62,12 @@ export function layOut(shape: Shape, intent: Intent, site: Site): Layout {
   const joined = new Set(users.flatMap(referencesOf));
   const previousGroups = [...specsOf('group', site.previous), ...specsOf('securityGroup', site.previous)];
   const known = new Map([...groups.values(), ...securityGroups, ...previousGroups].map((group) => [group.uid, group]));
-  return { ...shape, specs: [...networks, ...[...known.values()].filter(({ uid }) => joined.has(uid)), ...users] };
+  const maxScaleLevels = site.flavour.aspects.map(({ id, maxLevel }) => ({ aspectId: id, scaleLevel: maxLevel }));
+  return {
+    ...shape,
+    maxScaleLevels,
+    specs: [...networks, ...[...known.values()].filter(({ uid }) => joined.has(uid)), ...users],
+  };
 }
 
 /** By VDU id, the length of the longest chain of VDUs that it depends on. */

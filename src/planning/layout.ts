@@ -16,7 +16,10 @@ export interface Layout extends Shape {
 export interface Shape {
   flavourId: string;
   vnfState: 'STARTED' | 'STOPPED';
+  /** The ids of the VNFCs that are stopped while the VNF is STARTED. */
+  stoppedVnfcs?: string[];
   scaleLevels: Record<string, number>;
+  maxScaleLevels?: { aspectId: string; scaleLevel: number }[];
   vduCounts: Record<string, number>;
   inputs: KeyValuePairs;
   localizationLanguage?: string;

@@ -6,7 +6,8 @@ import { withoutSecrets } from '../schemas/secrets.js';
 import { VimConnectionInfo } from '../schemas/vim-connection.js';
 import type { Vnfd } from '../vnfd/model.js';
 import { diff } from './diff.js';
-import type { Layout } from './layout.js';
+import { unknownValue } from './intent.js';
+import { specsOf, type Layout } from './layout.js';
 import { targetOf } from './target.js';
 
 const INFO_MEMBERS = [
@@ -23,12 +24,32 @@ export function patchInfo<Info extends object>(
   patch: VnfInfoModificationRequest,
 ): { info: Info; changed: KeyValuePairs } {
   const before = info as KeyValuePairs;
-  const after = mergePatch(
-    before,
-    Object.fromEntries(INFO_MEMBERS.map((member) => [member, patch[member]])),
-  ) as KeyValuePairs;
-  const changed = INFO_MEMBERS.filter((member) => !isDeepStrictEqual(before[member], after[member]));
-  return { info: after as Info, changed: Object.fromEntries(changed.map((member) => [member, after[member]])) };
+  const { vnfcInfoModifications = [], vnfcInfoModificationsDeleteIds = [] } = patch;
+  const vnfcs = [
+    ...vnfcInfoModifications.map(({ id, vnfcConfigurableProperties }) => [id, vnfcConfigurableProperties] as const),
+    ...vnfcInfoModificationsDeleteIds.map((id) => [id, null] as const),
+  ];
+  const after = mergePatch(before, {
+    ...Object.fromEntries(INFO_MEMBERS.map((member) => [member, patch[member]])),
+    vnfcProperties: vnfcs.length > 0 ? Object.fromEntries(vnfcs) : undefined,
+  }) as KeyValuePairs;
+  const differs = (member: string): boolean => !isDeepStrictEqual(before[member], after[member]);
+  const changed = Object.fromEntries(INFO_MEMBERS.filter(differs).map((member) => [member, after[member]]));
+  const ofVnfcs = {
+    vnfcInfoModifications: patch.vnfcInfoModifications,
+    vnfcInfoModificationsDeleteIds: patch.vnfcInfoModificationsDeleteIds,
+  };
+  return { info: after as Info, changed: { ...changed, ...(differs('vnfcProperties') && ofVnfcs) } };
+}
+
+/** Refuses a PATCH that names a VNFC which the VNF does not have. */
+export function checkVnfcModifications(
+  { vnfcInfoModifications = [] }: VnfInfoModificationRequest,
+  layout: Layout | undefined,
+): void {
+  const valid = specsOf('server', layout?.specs ?? []).map(({ id }) => id);
+  const unknown = vnfcInfoModifications.find(({ id }) => !valid.includes(id));
+  if (unknown) throw unknownValue('vnfcInfoModifications', unknown.id, 'VNFC of this VNF', valid);
 }
 
 /** SOL003 5.5.2.12: an entry is merged into the one with its id, or appended. The others stay. */
@@ -48,16 +69,20 @@ export function patchConnections(
   return [...connections.values()].filter(({ id }) => !doomed.includes(id));
 }
 
-/** Stored secrets never go to another address: a change of `interfaceInfo` has to bring them again. */
-function patchConnection(known: VimConnectionInfo | undefined, entry: { id: string }): VimConnectionInfo {
+/** Stored secrets never go to another address: a change of `vimType` or `interfaceInfo` has to bring them again. */
+export function patchConnection(
+  known: VimConnectionInfo | undefined,
+  entry: KeyValuePairs & { id: string },
+): VimConnectionInfo {
   const merge = (base: unknown): VimConnectionInfo =>
     parse(VimConnectionInfo, mergePatch(base, entry), `vimConnectionInfo entry ${entry.id}`);
   const merged = merge(known);
-  return isDeepStrictEqual(merged.interfaceInfo, known?.interfaceInfo) ? merged : merge(withoutSecrets(known));
+  const stays = merged.vimType === known?.vimType && isDeepStrictEqual(merged.interfaceInfo, known.interfaceInfo);
+  return stays ? merged : merge(withoutSecrets(known));
 }
 
 /** RFC 7396. */
-function mergePatch(target: unknown, patch: unknown): unknown {
+export function mergePatch(target: unknown, patch: unknown): unknown {
   if (!isObject(patch)) return patch;
   const result = new Map(Object.entries(isObject(target) ? target : {}));
   for (const [name, value] of Object.entries(patch)) {

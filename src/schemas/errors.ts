@@ -3,6 +3,8 @@ export type ProblemCode = keyof typeof STATUS;
 
 const STATUS = {
   MalformedRequest: 400,
+  Unauthorized: 401,
+  Forbidden: 403,
   NotFound: 404,
   MethodNotAllowed: 405,
   NotAcceptable: 406,
@@ -12,6 +14,7 @@ const STATUS = {
   UnsupportedMediaType: 415,
   InvalidRequest: 422,
   InvalidPackage: 422,
+  TooManyRequests: 429,
   /** A setting or the machine's set-up is wrong; the server does not start. */
   InvalidSetup: 500,
   Internal: 500,

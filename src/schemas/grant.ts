@@ -37,7 +37,12 @@ export interface GrantRequest {
   _links: { vnfInstance: { href: string }; vnfLcmOpOcc: { href: string } };
 }
 
-const GrantInfo = z.object({ resourceDefinitionId: Id, vimConnectionId: optional(Id), zoneId: optional(Id) });
+const GrantInfo = z.object({
+  resourceDefinitionId: Id,
+  vimConnectionId: optional(Id),
+  zoneId: optional(Id),
+  resourceGroupId: optional(Id),
+});
 
 /** SOL003 9.5.2.3, as far as it is used. Real NFVOs leave out members that the standard demands. */
 export const Grant = z.object({

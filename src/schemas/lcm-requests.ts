@@ -17,6 +17,7 @@ const vimConnectionInfo = optional(
 const ExtManagedVolumeData = z.object({ virtualStorageDescId: Id, resourceId: Id });
 export type ExtManagedVolumeData = z.infer<typeof ExtManagedVolumeData>;
 
+const vnfcInstanceId = optional(z.preprocess((ids) => (typeof ids === 'string' ? [ids] : ids), z.array(Id)));
 const deployment = {
   instantiationLevelId: optional(Id),
   extVirtualLinks: optional(z.array(ExtVirtualLinkData)),
@@ -24,6 +25,8 @@ const deployment = {
   extManagedVolumes: optional(z.array(ExtManagedVolumeData)),
   vimConnectionInfo,
   additionalParams,
+  extensions: optional(KeyValuePairs),
+  vnfConfigurableProperties: optional(KeyValuePairs),
 };
 
 /** SOL003 5.5.2.3. */
@@ -80,15 +83,16 @@ export type ChangeVnfFlavourRequest = z.infer<typeof ChangeVnfFlavourRequest>;
 /** SOL003 5.5.2.9, with the two members that SOL002 adds. */
 export const HealVnfRequest = z.object({
   cause: optional(z.string()),
-  vnfcInstanceId: optional(z.preprocess((ids) => (typeof ids === 'string' ? [ids] : ids), z.array(Id))),
+  vnfcInstanceId,
   healScript: optional(z.enum(['REBOOT_ONLY', 'REDEPLOY_ONLY', 'REBOOT_THEN_REDEPLOY'])),
   additionalParams,
 });
 export type HealVnfRequest = z.infer<typeof HealVnfRequest>;
 
-/** SOL003 5.5.2.10. */
+/** SOL003 5.5.2.10, with SOL002's `vnfcInstanceId`. */
 export const OperateVnfRequest = z
   .object({
+    vnfcInstanceId,
     changeStateTo: z.enum(['STARTED', 'STOPPED']),
     stopType: optional(z.enum(['FORCEFUL', 'GRACEFUL'])),
     gracefulStopTimeout: optional(Count),
@@ -119,12 +123,17 @@ export const VnfInfoModificationRequest = z.strictObject(
     vnfInstanceDescription: z.string().nullish(),
     vnfPkgId: Id.optional(),
     onboardedVnfPkgInfoId: Id.optional(),
+    vnfPkgInfoId: Id.optional(),
     vnfdId: Id.optional(),
     vnfConfigurableProperties: KeyValuePairs.nullish(),
     metadata: KeyValuePairs.nullish(),
     extensions: KeyValuePairs.nullish(),
     vimConnectionInfo: z.array(z.looseObject({ id: Id })).optional(),
     vimConnectionInfoDeleteIds: z.array(Id).optional(),
+    vnfcInfoModifications: z
+      .array(z.object({ id: Id, vnfcConfigurableProperties: KeyValuePairs.nullable() }))
+      .optional(),
+    vnfcInfoModificationsDeleteIds: z.array(Id).optional(),
   },
   {
     error: (issue) =>

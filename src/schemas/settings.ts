@@ -10,22 +10,59 @@ const text = z.union([z.string().min(1), z.number().transform(String)], 'expecte
 const url = z.url({ protocol: /^https?$/, error: 'expected an http or https URL' });
 const cidr = z.union([z.cidrv4(), z.cidrv6()], 'expected CIDRs such as 127.0.0.0/8,::1/128');
 const commaList = z.string().transform((list) => list.split(',').map((entry) => entry.trim()));
+const cidrs = z.union([z.array(z.string()), commaList]).pipe(z.array(cidr));
+
+export const UNIT_MS = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000, DAYS: 86_400_000 };
+const unit = z
+  .string()
+  .toUpperCase()
+  .pipe(z.enum(['SECONDS', 'MINUTES', 'HOURS', 'DAYS']));
+
+/** The members of `accessInfo` for which an NFVO may have names of its own. */
+export const MAPPED_KEYS = [
+  'username',
+  'password',
+  'project',
+  'projectDomain',
+  'userDomain',
+  'vim_project',
+  'vim_vdc',
+] as const;
+const mappings = Object.fromEntries(
+  MAPPED_KEYS.map((key) => [`mapping.vimConnectionInfo.accessInfo.${key}`, text.optional()]),
+) as Record<`mapping.vimConnectionInfo.accessInfo.${(typeof MAPPED_KEYS)[number]}`, z.ZodOptional<typeof text>>;
 
 /** Every setting, under its key in a settings file. docs/settings.md explains each. */
 export const Settings = z.object({
   'data.dir': text.default('.vnfm'),
   'server.host': text.default('127.0.0.1'),
   'server.port': port.default(8250),
+  'server.port.https': port.default(8251),
+  'http.enabled': flag.default(true),
+  'https.enabled': flag.default(false),
+  'server.tls.certFile': text.optional(),
+  'server.tls.keyFile': text.optional(),
+  'server.tls.clientCaFile': text.optional(),
   'server.publicUrl': url.optional(),
+  'server.trustedProxies': cidrs.optional(),
   'server.role': z.enum(['all', 'api', 'worker']).default('all'),
   'log.level': z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   'encryption.key': z.string().min(32).optional(),
-  'egress.allow': z
-    .union([z.array(z.string()), commaList])
-    .pipe(z.array(cidr))
-    .optional(),
+  'encryption.previousKey': z.string().min(32).optional(),
+  'egress.allow': cidrs.optional(),
   'certificate.validation': flag.default(true),
   'certificate.caFile': text.optional(),
+  'certificate.clientCertFile': text.optional(),
+  'certificate.clientKeyFile': text.optional(),
+
+  'security.authentication': z.enum(['auto', 'on', 'off']).default('auto'),
+  'security.allowRemoteWithoutAuthentication': flag.default(false),
+  'security.user.name': text.optional(),
+  'security.user.password': text.optional(),
+  'rate.limit.capacity.read': count.optional(),
+  'rate.limit.capacity.write': count.optional(),
+  'rate.limit.perSecond.read': duration.optional(),
+  'rate.limit.perSecond.write': duration.optional(),
 
   'temporal.binary': text.optional(),
   'temporal.taskQueue': text.default('vnfm'),
@@ -41,6 +78,7 @@ export const Settings = z.object({
   'nfvo.clientSecret': text.optional(),
   'nfvo.tokenEndpoint': url.optional(),
   'nfvo.allPackagesFilter': text.default('vnfdId={vnfdId}'),
+  'nfvo.packagesPath': text.default('/vnfpkgm/v1/vnf_packages'),
   'nfvo.grantPath': text.default('/grant/v1/grants'),
   'nfvo.grantTimeoutSeconds': duration.default(600),
 
@@ -61,5 +99,11 @@ export const Settings = z.object({
   'package.trustedCertificates': text.optional(),
   'package.requireSignature': flag.default(false),
   'attribute.selector.default.all_fields': flag.default(false),
+  'paging.size': number.pipe(z.int().min(0).max(10_000)).default(0),
+  'scheduled.cleanup[vnfLcmOpOcc].age.value': duration.default(60),
+  'scheduled.cleanup[vnfLcmOpOcc].age.unit': unit.default('DAYS'),
+  'scheduled.cleanup[vnfLcmOpOcc].interval.value': duration.default(1),
+  'scheduled.cleanup[vnfLcmOpOcc].interval.unit': unit.default('DAYS'),
+  ...mappings,
 });
 export type Settings = z.infer<typeof Settings>;

@@ -23,28 +23,34 @@ const Product = z.object({
   versions: optional(z.array(z.object({ vnfSoftwareVersion: Id, vnfdVersions: Ids }))),
 });
 
+/** SOL003 4.4.1.5. */
+export const VnfInstanceSubscriptionFilter = z.object({
+  vnfdIds: Ids,
+  vnfProductsFromProviders: optional(z.array(z.object({ vnfProvider: Id, vnfProducts: optional(z.array(Product)) }))),
+  vnfInstanceIds: Ids,
+  vnfInstanceNames: Ids,
+});
+
+/** What the filters of all APIs have in common. */
+export interface SubscriptionFilter {
+  vnfInstanceSubscriptionFilter?: z.infer<typeof VnfInstanceSubscriptionFilter>;
+}
+
 /** SOL003 5.5.3.12. */
 export const LifecycleChangeNotificationsFilter = z.object({
-  vnfInstanceSubscriptionFilter: optional(
-    z.object({
-      vnfdIds: Ids,
-      vnfProductsFromProviders: optional(
-        z.array(z.object({ vnfProvider: Id, vnfProducts: optional(z.array(Product)) })),
-      ),
-      vnfInstanceIds: Ids,
-      vnfInstanceNames: Ids,
-    }),
-  ),
+  vnfInstanceSubscriptionFilter: optional(VnfInstanceSubscriptionFilter),
   notificationTypes: optional(z.array(NotificationType)),
   operationTypes: optional(z.array(LcmOperationType)),
   operationStates: optional(z.array(LcmOperationState)),
 });
 export type LifecycleChangeNotificationsFilter = z.infer<typeof LifecycleChangeNotificationsFilter>;
 
-/** What an outgoing call proves its sender with. */
-export type Credentials =
+/** What an outgoing call proves its sender with. With `certificate`, it also shows the VNFM's client certificate. */
+export type Credentials = { certificate?: boolean } & (
   | { type: 'BASIC'; userName: string; password: string }
-  | { type: 'OAUTH2'; clientId: string; clientPassword: string; tokenEndpoint: string };
+  | { type: 'OAUTH2'; clientId: string; clientPassword: string; tokenEndpoint: string }
+  | { type: 'TLS_CERT' }
+);
 
 /** SOL003 4.5.3.4. Of the types that the subscriber accepts, one that has its parameters is used. */
 const SubscriptionAuthentication = z
@@ -59,18 +65,31 @@ const SubscriptionAuthentication = z
     ),
   })
   .transform(({ authType, paramsBasic, paramsOauth2ClientCredentials: oauth2 }, context): Credentials => {
-    if (oauth2 && authType.includes('OAUTH2_CLIENT_CREDENTIALS')) return { type: 'OAUTH2', ...oauth2 };
-    if (paramsBasic && authType.includes('BASIC')) return { type: 'BASIC', ...paramsBasic };
+    const certificate = authType.includes('TLS_CERT') || undefined;
+    if (oauth2 && authType.includes('OAUTH2_CLIENT_CREDENTIALS')) return { type: 'OAUTH2', ...oauth2, certificate };
+    if (paramsBasic && authType.includes('BASIC')) return { type: 'BASIC', ...paramsBasic, certificate };
+    if (certificate) return { type: 'TLS_CERT', certificate };
     context.addIssue(
-      'needs authType BASIC with paramsBasic, or OAUTH2_CLIENT_CREDENTIALS with paramsOauth2ClientCredentials',
+      'needs authType BASIC with paramsBasic, OAUTH2_CLIENT_CREDENTIALS with paramsOauth2ClientCredentials, or TLS_CERT',
     );
     return z.NEVER;
   });
 
+export interface SubscriptionRequest<Filter extends SubscriptionFilter = SubscriptionFilter> {
+  callbackUri: string;
+  filter?: Filter;
+  authentication?: Credentials;
+}
+
+export function subscriptionRequestOf<Filter extends SubscriptionFilter>(
+  filter: z.ZodType<Filter>,
+): z.ZodType<SubscriptionRequest<Filter>> {
+  return z.object({
+    callbackUri: HttpUrl,
+    filter: optional(filter),
+    authentication: optional(SubscriptionAuthentication),
+  });
+}
+
 /** SOL003 5.5.2.15. */
-export const LccnSubscriptionRequest = z.object({
-  callbackUri: HttpUrl,
-  filter: optional(LifecycleChangeNotificationsFilter),
-  authentication: optional(SubscriptionAuthentication),
-});
-export type LccnSubscriptionRequest = z.infer<typeof LccnSubscriptionRequest>;
+export const LccnSubscriptionRequest = subscriptionRequestOf(LifecycleChangeNotificationsFilter);

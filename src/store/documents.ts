@@ -4,12 +4,14 @@ import type { Step } from '../planning/diff.js';
 import type { Intent } from '../planning/intent.js';
 import type { Layout, Resource, Shape, Stray } from '../planning/layout.js';
 import type { VimChoice } from '../planning/vim-choice.js';
+import type { Role } from '../schemas/client.js';
 import { Problem, type ProblemDetails } from '../schemas/errors.js';
 import type { Grant } from '../schemas/grant.js';
 import type { CancelMode, VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
 import type { Decision, LcmOperationState, LcmOperationType } from '../schemas/lcm-states.js';
+import type { Entrance } from '../schemas/links.js';
 import type { KeyValuePairs } from '../schemas/parse.js';
-import type { Credentials, LifecycleChangeNotificationsFilter } from '../schemas/subscription.js';
+import type { Credentials, SubscriptionFilter } from '../schemas/subscription.js';
 import type { VimConnectionInfo } from '../schemas/vim-connection.js';
 import type { Day0File, DescriptorSource, VnfdIdentity } from '../vnfd/model.js';
 import type { Sealed } from './sealing.js';
@@ -43,6 +45,8 @@ export interface InstanceInfo {
   vnfConfigurableProperties?: KeyValuePairs;
   metadata?: KeyValuePairs;
   extensions?: KeyValuePairs;
+  /** SOL002's `vnfcConfigurableProperties`, by the id of the VNFC. */
+  vnfcProperties?: Record<string, KeyValuePairs>;
 }
 
 export interface InstanceDoc extends Stored, PackageRef, InstanceInfo {
@@ -53,6 +57,7 @@ export interface InstanceDoc extends Stored, PackageRef, InstanceInfo {
   /** The part of its layout that responses show. */
   deployment?: Pick<Shape, 'flavourId' | 'vnfState' | 'localizationLanguage'> & {
     scaleStatus: { aspectId: string; scaleLevel: number }[];
+    maxScaleLevels?: { aspectId: string; scaleLevel: number }[];
     extLinks: { id: string; resourceId: string }[];
     managedLinks: { id: string; resourceId: string; virtualLinkDescId: string }[];
     otherFlavours: boolean;
@@ -63,10 +68,42 @@ export interface InstanceDoc extends Stored, PackageRef, InstanceInfo {
   secrets: Sealed<InstanceSecrets>;
   /** The connection that holds its resources. */
   vimConnectionId?: string;
+  /** The connector that has that connection's endpoint and credentials. Without one, the connection itself has them. */
+  connector?: ConnectorUse;
   /** As of the end of its last operation. */
   hasResources: boolean;
   /** The open occurrence. */
   lockedBy?: string;
+}
+
+export interface ConnectorUse {
+  id: string;
+  /** Where on that VIM the VNF lives. It is fixed here, so that no change of the connector can move the VNF. */
+  accessInfo: { vim_project?: string; vim_vdc?: string };
+}
+
+/** Under its `vimId`. Its other members are those of `connection`, without their secrets. */
+export interface ConnectorDoc extends Stored, Omit<VimConnectionInfo, 'id' | 'vimId'> {
+  /** Its kind of VIM, endpoint and project, in one spelling. */
+  place: string;
+  connection: Sealed<VimConnectionInfo>;
+}
+
+/** Under the id of its instance: a copy of the view as of the last result, for filters alone. */
+export interface SearchableDoc extends Stored {
+  instantiatedVnfInfo: object;
+}
+
+/** Under its client id. */
+export interface ClientDoc extends Stored {
+  role: Role;
+  /** A scrypt hash, with its parameters. */
+  secret?: { N: number; r: number; p: number; salt: string; hash: string };
+  /** Whether it may log in with a certificate that has its id as the common name. */
+  certificate: boolean;
+  /** Its tokens name this, and a new secret changes it. */
+  generation: string;
+  changedAt: Date;
 }
 
 export interface InstanceSecrets {
@@ -74,7 +111,7 @@ export interface InstanceSecrets {
   info: InstanceInfo;
 }
 
-export interface OccurrenceDoc extends Stored {
+export interface OccurrenceDoc extends Stored, Entrance {
   vnfInstanceId: string;
   operation: LcmOperationType;
   operationState: LcmOperationState;
@@ -83,6 +120,8 @@ export interface OccurrenceDoc extends Stored {
   startTime: Date;
   stateEnteredTime: Date;
   isAutomaticInvocation: boolean;
+  /** The id of the client that asked for it. */
+  requestedBy?: string;
   /** The request as it was sent, without its secrets. */
   operationParams: KeyValuePairs;
   /** The request, whole. Removed at the end, as is the grant. */
@@ -129,6 +168,8 @@ export interface Plan extends Pick<Intent, 'shutdown'> {
   /** Absent if nothing is to remain. */
   target?: Layout;
   vim: VimChoice;
+  /** An instantiation's: the connector that it used, which is stored with the first success. */
+  binding?: { use: ConnectorUse; place: string; connection: VimConnectionInfo };
   otherFlavours: boolean;
 }
 
@@ -168,11 +209,17 @@ export interface SweepDoc extends Stored {
   checkAt: Date;
 }
 
-export interface SubscriptionDoc extends Stored {
+export interface SubscriptionDoc extends Stored, Entrance {
+  /** Absent for `vnflcm`. */
+  apiName?: string;
+  /** The client that made it. */
+  owner?: string;
+  /** The `Version` that it was made with, which its notifications carry. */
+  version?: string;
   callbackUri: string;
-  filter?: LifecycleChangeNotificationsFilter;
+  filter?: SubscriptionFilter;
   credentials?: Sealed<Credentials>;
-  /** A hash of the callback and the filter, unique. */
+  /** A hash of all that makes it a duplicate of another, unique. */
   fingerprint: string;
   /** The instance ids that the filter is limited to, or `*`. */
   scope: string[];
@@ -187,7 +234,13 @@ export interface OutboxDoc {
   createdAt: Date;
   /** How often the subscriber has refused it. */
   refusals: number;
-  notification: { id: string; vnfInstanceId: string; vnfLcmOpOccId?: string };
+  /** Its `_links` are paths, which get the subscription's root when it is sent. */
+  notification: {
+    id: string;
+    vnfInstanceId?: string;
+    vnfLcmOpOccId?: string;
+    _links?: Record<string, { href: string }>;
+  };
 }
 
 /** Under a hash of its content, so that it never changes and may be cached. */
@@ -212,6 +265,9 @@ export interface FetchedPackageDoc extends Stored {
 export interface MetaDoc extends Stored {
   /** Opens only with the key that everything else was sealed with. */
   keyCheck: Sealed<string>;
+  /** Present from the first use of a new key until the last document has been sealed with it. */
+  nextKeyCheck?: Sealed<string>;
+  hasHadClients?: boolean;
   /** Where the API is reached, for the links that workers write. */
   apiRoot?: string;
 }

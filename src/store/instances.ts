@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import type { Layout } from '../planning/layout.js';
 import { Problem } from '../schemas/errors.js';
 import { withoutSecrets } from '../schemas/secrets.js';
-import type { VimConnectionInfo } from '../schemas/vim-connection.js';
 import {
   FORMAT,
   readable,
@@ -65,20 +64,18 @@ export function secretFields(
   store: Store,
   secrets: InstanceSecrets,
 ): InstanceInfo & Pick<InstanceDoc, 'vimConnectionInfo' | 'secrets'> {
-  const { vnfInstanceName, vnfInstanceDescription, vnfConfigurableProperties, metadata, extensions } = secrets.info;
+  const { vnfInstanceName, vnfInstanceDescription, vnfConfigurableProperties, metadata, extensions, vnfcProperties } =
+    secrets.info;
   return {
     vnfInstanceName,
     vnfInstanceDescription,
     ...withoutSecrets({ vnfConfigurableProperties, metadata, extensions, vimConnectionInfo: secrets.connections }),
+    // The id of a VNFC may look like the name of a secret.
+    vnfcProperties:
+      vnfcProperties &&
+      Object.fromEntries(Object.entries(vnfcProperties).map(([id, own]) => [id, withoutSecrets(own)])),
     secrets: store.sealer.seal(secrets),
   };
-}
-
-/** The connection that holds an instance's resources, with the credentials that are stored now. */
-export function connectionInUse(store: Store, instance: InstanceDoc): VimConnectionInfo {
-  const connection = store.sealer.open(instance.secrets).connections.find(({ id }) => id === instance.vimConnectionId);
-  if (connection) return connection;
-  throw new Problem('Conflict', `VNF instance ${instance._id} has no VIM connection in use. Instantiate it first.`);
 }
 
 export async function getLayout(store: Store, instanceId: string): Promise<Layout | undefined> {
@@ -103,7 +100,7 @@ export async function putLayout(
     { format: FORMAT, layout: store.sealer.seal(layout) },
     { ...tx, upsert: true },
   );
-  const { flavourId, vnfState, localizationLanguage } = layout;
+  const { flavourId, vnfState, localizationLanguage, maxScaleLevels } = layout;
   const scaleStatus = Object.entries(layout.scaleLevels).map(([aspectId, scaleLevel]) => ({ aspectId, scaleLevel }));
   const extLinks = layout.extLinks.map(({ id, resourceId }) => ({ id, resourceId }));
   const managedLinks = layout.managedLinks.map(({ id, resourceId, virtualLinkDescId }) => ({
@@ -113,6 +110,15 @@ export async function putLayout(
   }));
   return {
     instantiationState: 'INSTANTIATED',
-    deployment: { flavourId, vnfState, localizationLanguage, scaleStatus, extLinks, managedLinks, otherFlavours },
+    deployment: {
+      flavourId,
+      vnfState,
+      localizationLanguage,
+      scaleStatus,
+      maxScaleLevels,
+      extLinks,
+      managedLinks,
+      otherFlavours,
+    },
   };
 }

@@ -1,33 +1,85 @@
-import type { Collection, Filter, Sort } from 'mongodb';
-import { listOf, Problem } from '../schemas/errors.js';
+import type { Collection, Document } from 'mongodb';
+import type { z } from 'zod';
+import { attributesOf, badQuery, type Condition } from '../schemas/attributes.js';
 import { readable, type Stored } from './documents.js';
+import { compileFilter } from './filter.js';
+import type { Store } from './store.js';
 
-export interface Condition {
-  attribute: string;
-  values: string[];
-  negated: boolean;
+/** How the representations in a list relate to the stored documents. An attribute is stored under its own name. */
+export interface Listing<T extends Stored> {
+  collection: Collection<T>;
+  schema: z.ZodType;
+  /** The date that orders the list, ahead of the id. Without it, the id alone does. */
+  orderBy?: keyof T & string;
+  /** The attributes that are stored elsewhere, with their fields. `id` need not be named. */
+  stored?: Record<string, string>;
+  /** The attributes that are not stored, with the stages that add them. */
+  derived?: Record<string, Document[]>;
+  /** An attribute that is in another collection, under the same id. */
+  joined?: { attribute: string; collection: string };
+  /** Fields that no representation shows, and so are not read. */
+  unread?: string[];
+  /** What a list leaves out unless it is asked for (SOL013 5.3.2). */
+  excludedByDefault?: string[];
 }
 
-/** The documents that meet all conditions, one by one. `paths` says where each attribute that may be named is stored. */
-export function list<T extends Stored>(
-  collection: Collection<T>,
-  paths: Record<string, string>,
-  conditions: Condition[],
-  sort?: Sort,
-): AsyncIterable<T> {
-  const clauses = conditions.map(({ attribute, values, negated }) => {
-    const path = Object.hasOwn(paths, attribute) ? paths[attribute] : undefined;
-    if (path !== undefined) return { [path]: negated ? { $exists: true, $nin: values } : { $in: values } };
-    throw new Problem(
-      'MalformedRequest',
-      `This list cannot be filtered by "${attribute}". Use one of: ${listOf(Object.keys(paths))}.`,
-    );
-  });
-  const filter = (clauses.length > 0 ? { $and: clauses } : {}) as Filter<T>;
-  return collection.find(filter, { sort }).map((document) => readable(document as T));
+/** A document's place in its list: the milliseconds of its `orderBy`, and its id. */
+export type Position = [number | null, string];
+
+export interface Extent {
+  conditions: Condition[];
+  /** A MongoDB query for what the caller may see. */
+  scope?: Document;
+  after?: Position;
+  limit?: number;
 }
 
-/** For attributes that are stored under their own names, below `prefix`. */
-export function pathsOf(attributes: string[], prefix = ''): Record<string, string> {
-  return { id: '_id', ...Object.fromEntries(attributes.map((attribute) => [attribute, prefix + attribute])) };
+const NOT_STORED = ['_links', 'workflowUrl'];
+
+/** The documents that meet all conditions, in order and one by one. */
+export function list<T extends Stored>({ db }: Store, listing: Listing<T>, extent: Extent): AsyncIterable<T> {
+  const { collection, schema, orderBy, derived = {}, joined, unread = [] } = listing;
+  const { conditions, scope = {}, after, limit } = extent;
+  const names = new Set(conditions.map(({ path: [name = ''] }) => name));
+  const link = NOT_STORED.find((name) => names.has(name));
+  if (link) throw badQuery(`A list cannot be filtered by ${link}. Filter by the id that the link holds.`);
+
+  const matching = (where: (name: string) => boolean): Document => {
+    const chosen = conditions.filter(({ path: [name = ''] }) => where(name));
+    return { $match: compileFilter(attributesOf(schema), chosen, { id: '_id', ...listing.stored }) };
+  };
+  const isDerived = (name: string): boolean => Object.hasOwn(derived, name);
+  const stages = [
+    { $match: { $and: [scope, after ? beyond(after, orderBy) : {}] } },
+    matching((name) => !isDerived(name) && name !== joined?.attribute),
+    { $sort: orderBy ? { [orderBy]: 1, _id: 1 } : { _id: 1 } },
+    ...[...names].filter(isDerived).flatMap((name) => derived[name] ?? []),
+    matching(isDerived),
+    ...(limit ? [{ $limit: limit }] : []),
+    ...(unread.length > 0 ? [{ $unset: unread }] : []),
+  ];
+  const options = { allowDiskUse: true, batchSize: 500 };
+  if (!joined || !names.has(joined.attribute)) return collection.aggregate<T>(stages, options).map(readable);
+
+  const join = [
+    matching((name) => name === joined.attribute),
+    { $project: { _id: 1 } },
+    { $lookup: { from: collection.collectionName, localField: '_id', foreignField: '_id', as: 'owner' } },
+    { $unwind: '$owner' },
+    { $replaceWith: '$owner' },
+  ];
+  return db
+    .collection(joined.collection)
+    .aggregate<T>([...join, ...stages], options)
+    .map(readable);
+}
+
+export function positionOf<T extends Stored>({ orderBy }: Listing<T>, document: T): Position {
+  return [orderBy ? (document[orderBy] as Date).getTime() : null, document._id];
+}
+
+function beyond([time, id]: Position, orderBy: string | undefined): Document {
+  if (orderBy === undefined || time === null) return { _id: { $gt: id } };
+  const date = new Date(time);
+  return { [orderBy]: { $gte: date }, $or: [{ [orderBy]: { $gt: date } }, { _id: { $gt: id } }] };
 }

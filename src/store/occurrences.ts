@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { UpdateFilter } from 'mongodb';
 import { Problem } from '../schemas/errors.js';
 import type { Decision, LcmOperationType } from '../schemas/lcm-states.js';
+import type { Entrance } from '../schemas/links.js';
 import type { KeyValuePairs } from '../schemas/parse.js';
 import { withoutSecrets } from '../schemas/secrets.js';
 import { FORMAT, readable, type InstanceDoc, type OccurrenceDoc, type Plan } from './documents.js';
@@ -47,6 +48,7 @@ export interface Opening {
   /** As the workflow is to read it. */
   request: unknown;
   decisions: Decision[];
+  origin: Entrance & { requestedBy?: string };
 }
 
 /** Locks the instance and writes the occurrence with its first notification, unless `check` throws. */
@@ -67,6 +69,9 @@ export function openOccurrence(
     startTime: now,
     stateEnteredTime: now,
     isAutomaticInvocation: false,
+    requestedBy: opening.origin.requestedBy,
+    base: opening.origin.base,
+    prefix: opening.origin.prefix,
     operationParams: withoutSecrets(opening.body),
     request: store.sealer.seal(opening.request),
     decisions: opening.decisions,
@@ -125,4 +130,9 @@ export async function withChangesSoFar(store: Store, occurrence: OccurrenceDoc):
   if (!plan) return occurrence;
   const resources = await getResources(store, occurrence.vnfInstanceId);
   return { ...occurrence, resourceChanges: resourceChanges(plan.before, resources, plan.vim.chosen.id) };
+}
+
+/** Removes the occurrences that ended before `time`, and returns how many those were. */
+export async function purgeOccurrences({ occurrences }: Store, time: Date): Promise<number> {
+  return (await occurrences.deleteMany({ stateEnteredTime: { $lt: time }, checkAt: { $exists: false } })).deletedCount;
 }

@@ -1,4 +1,4 @@
-import { MongoClient } from 'mongodb';
+import { MongoClient, type IndexDescription } from 'mongodb';
 import { isProblem, messageOf, Problem } from '../schemas/errors.js';
 import { withoutSecrets } from '../schemas/secrets.js';
 import { FORMAT, readable } from './documents.js';
@@ -6,10 +6,10 @@ import { APP_NAME } from './outages.js';
 import { Sealer } from './sealing.js';
 import { Store } from './store.js';
 
-const META_ID = 'database';
+export const META_ID = 'database';
 
 /** Connects, checks that the data is ours to read, and makes the indexes. */
-export async function openStore(uri: string, encryptionKey: string): Promise<Store> {
+export async function openStore(uri: string, encryptionKey: string, previousKey?: string): Promise<Store> {
   let client: MongoClient | undefined;
   try {
     client = new MongoClient(uri, {
@@ -21,7 +21,7 @@ export async function openStore(uri: string, encryptionKey: string): Promise<Sto
       heartbeatFrequencyMS: 2000,
     });
     const db = client.db(/^[^/]*\/\/[^/]*\/[^?]/.test(uri) ? undefined : 'vnfm');
-    const store = new Store(client, db, new Sealer(encryptionKey));
+    const store = new Store(client, db, new Sealer(encryptionKey, previousKey));
     await checkTransactions(store);
     await checkKey(store);
     await createIndexes(store);
@@ -47,11 +47,19 @@ async function checkTransactions({ db }: Store): Promise<void> {
 async function checkKey({ meta, sealer }: Store): Promise<void> {
   const first = { format: FORMAT, keyCheck: sealer.seal('durable-vnfm') };
   const found = readable(await meta.findOneAndUpdate({ _id: META_ID }, { $setOnInsert: first }, { upsert: true }));
+  const { keyCheck, nextKeyCheck = keyCheck } = { nextKeyCheck: undefined, ...(found ?? first) };
   try {
-    sealer.open((found ?? first).keyCheck);
+    for (const check of [keyCheck, nextKeyCheck]) sealer.open(check);
   } catch {
-    const cure = 'Set encryption.key (VNFM_ENCRYPTION_KEY) to the key that it was first opened with.';
+    const cure =
+      nextKeyCheck === keyCheck
+        ? 'Set encryption.key (VNFM_ENCRYPTION_KEY) to its key.'
+        : 'Its key is being changed: set encryption.key to the new one, and encryption.previousKey to the old one.';
     throw new Problem('InvalidSetup', `This database was encrypted with another key. ${cure}`);
+  }
+  // From here on some documents have each key, so no server may start with only one of them.
+  if (!sealer.isCurrent(keyCheck) && nextKeyCheck === keyCheck) {
+    await meta.updateOne({ _id: META_ID }, { $set: { nextKeyCheck: first.keyCheck } });
   }
 }
 
@@ -64,15 +72,20 @@ async function createIndexes(store: Store): Promise<void> {
       .filter((name) => !existing.includes(name))
       .map((name) => store.db.createCollection(name).catch(ignoreExisting)),
     store.instances.createIndexes([
-      { key: { createdAt: 1 } },
-      { key: { vnfPkgId: 1 } },
-      { key: { vnfInstanceName: 1 } },
+      ...ordered('createdAt', ['vnfPkgId', 'vnfdId', 'vnfInstanceName', 'instantiationState']),
+      { key: { 'connector.id': 1 }, sparse: true },
     ]),
+    store.searchables.createIndexes(
+      ['flavourId', 'vnfState', 'vnfcResourceInfo.computeResource.resourceId'].map((path) => ({
+        key: { [`instantiatedVnfInfo.${path}`]: 1 },
+      })),
+    ),
     store.occurrences.createIndexes([
-      { key: { startTime: 1 } },
-      { key: { vnfInstanceId: 1 } },
+      ...ordered('startTime', ['vnfInstanceId', 'operationState']),
+      { key: { stateEnteredTime: 1 } },
       { key: { checkAt: 1 }, sparse: true },
     ]),
+    store.connectors.createIndex({ place: 1 }),
     store.steps.createIndex({ occurrenceId: 1, done: 1, index: 1 }),
     store.resources.createIndex({ instanceId: 1 }),
     store.day0.createIndex({ instanceId: 1 }),
@@ -81,6 +94,13 @@ async function createIndexes(store: Store): Promise<void> {
     store.outbox.createIndex({ subscriptionId: 1, order: 1 }),
     store.packages.createIndexes([{ key: { 'content.vnfdId': 1 }, unique: true, sparse: true }]),
   ]);
+}
+
+/** An index for a list's own order, and for that order among the documents with one value of each of `filtered`. */
+function ordered(orderBy: string, filtered: string[]): IndexDescription[] {
+  return [{}, ...filtered.map((field) => ({ [field]: 1 }))].map((first) => ({
+    key: { ...first, [orderBy]: 1, _id: 1 },
+  }));
 }
 
 function ignoreExisting(error: unknown): void {

@@ -9,11 +9,15 @@ const VERSION = 1;
 const NONCE_END = 13;
 const TAG_END = 29;
 
+/** Seals with one key. While that key is being changed, it also opens what the previous one sealed. */
 export class Sealer {
   private readonly key: Buffer;
+  private readonly previous: Buffer | undefined;
 
-  constructor(secret: string) {
-    this.key = Buffer.from(hkdfSync('sha256', secret, '', 'durable-vnfm storage', 32));
+  constructor(secret: string, previousSecret?: string) {
+    const derived = (text: string): Buffer => Buffer.from(hkdfSync('sha256', text, '', 'durable-vnfm storage', 32));
+    this.key = derived(secret);
+    this.previous = previousSecret === undefined ? undefined : derived(previousSecret);
   }
 
   seal<T>(value: T): Sealed<T> {
@@ -24,10 +28,26 @@ export class Sealer {
   }
 
   open<T>(sealed: Sealed<T>): T {
-    const bytes = sealed.value();
-    const decipher = createDecipheriv('aes-256-gcm', this.key, bytes.subarray(1, NONCE_END));
-    decipher.setAuthTag(bytes.subarray(NONCE_END, TAG_END));
-    const deflated = Buffer.concat([decipher.update(bytes.subarray(TAG_END)), decipher.final()]);
-    return JSON.parse(inflateRawSync(deflated).toString()) as T;
+    const key = this.previous && !this.isCurrent(sealed) ? this.previous : this.key;
+    return JSON.parse(inflateRawSync(decrypt(sealed, key)).toString()) as T;
   }
+
+  isCurrent(sealed: Binary): boolean {
+    try {
+      decrypt(sealed, this.key);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+}
+
+function decrypt(sealed: Binary, key: Buffer): Buffer {
+  const bytes = sealed.value();
+  // Without a stated length, a forger could offer a short tag.
+  const decipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(1, NONCE_END), {
+    authTagLength: TAG_END - NONCE_END,
+  });
+  decipher.setAuthTag(bytes.subarray(NONCE_END, TAG_END));
+  return Buffer.concat([decipher.update(bytes.subarray(TAG_END)), decipher.final()]);
 }

@@ -19,6 +19,9 @@ export class Store {
   readonly resources: Collection<Doc.ResourceDoc>;
   readonly layouts: Collection<Doc.LayoutDoc>;
   readonly day0: Collection<Doc.Day0Doc>;
+  readonly searchables: Collection<Doc.SearchableDoc>;
+  readonly connectors: Collection<Doc.ConnectorDoc>;
+  readonly clients: Collection<Doc.ClientDoc>;
   readonly sweeps: Collection<Doc.SweepDoc>;
   readonly subscriptions: Collection<Doc.SubscriptionDoc>;
   readonly outbox: Collection<Doc.OutboxDoc>;
@@ -44,6 +47,9 @@ export class Store {
     this.resources = db.collection('resources');
     this.layouts = db.collection('layouts');
     this.day0 = db.collection('day0');
+    this.searchables = db.collection('searchables');
+    this.connectors = db.collection('connectors');
+    this.clients = db.collection('clients');
     this.sweeps = db.collection('sweeps');
     this.subscriptions = db.collection('subscriptions');
     this.outbox = db.collection('outbox');

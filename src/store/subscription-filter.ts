@@ -1,5 +1,9 @@
 import type { LcmOperationState, LcmOperationType } from '../schemas/lcm-states.js';
-import type { LifecycleChangeNotificationsFilter, NotificationType } from '../schemas/subscription.js';
+import type {
+  LifecycleChangeNotificationsFilter,
+  NotificationType,
+  SubscriptionFilter,
+} from '../schemas/subscription.js';
 import type { InstanceDoc } from './documents.js';
 
 /** The members of a notification that depend on neither its subscription nor its instance. */
@@ -10,16 +14,17 @@ export interface LcmEvent {
 }
 
 /** SOL003 5.5.3.12: every member must match, and within a member any value may. An empty list limits nothing. */
-export function matches(
-  filter: LifecycleChangeNotificationsFilter | undefined,
-  instance: InstanceDoc,
-  event: LcmEvent,
-): boolean {
-  const which = filter?.vnfInstanceSubscriptionFilter;
+export function matches(filter: LifecycleChangeNotificationsFilter, event: LcmEvent): boolean {
   return (
-    allows(filter?.notificationTypes, event.notificationType) &&
-    (!event.operation || allows(filter?.operationTypes, event.operation)) &&
-    (!event.operationState || allows(filter?.operationStates, event.operationState)) &&
+    allows(filter.notificationTypes, event.notificationType) &&
+    (!event.operation || allows(filter.operationTypes, event.operation)) &&
+    (!event.operationState || allows(filter.operationStates, event.operationState))
+  );
+}
+
+/** SOL003 4.4.1.5. */
+export function selects({ vnfInstanceSubscriptionFilter: which }: SubscriptionFilter, instance: InstanceDoc): boolean {
+  return (
     allows(which?.vnfdIds, instance.vnfdId) &&
     allows(which?.vnfInstanceIds, instance._id) &&
     allows(which?.vnfInstanceNames, instance.vnfInstanceName) &&
@@ -46,6 +51,6 @@ function any<T>(entries: T[] | undefined, test: (entry: T) => boolean): boolean 
   return !entries?.length || entries.some(test);
 }
 
-function allows(values: string[] | undefined, value: string | undefined): boolean {
+export function allows(values: string[] | undefined, value: string | undefined): boolean {
   return any(values, (entry) => entry === value);
 }

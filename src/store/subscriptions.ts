@@ -1,29 +1,41 @@
 import { createHash, randomUUID } from 'node:crypto';
+import type { Document } from 'mongodb';
 import { Problem } from '../schemas/errors.js';
-import type { LccnSubscriptionRequest } from '../schemas/subscription.js';
+import { SOL002_PREFIX } from '../schemas/sol002.js';
+import type { SubscriptionRequest } from '../schemas/subscription.js';
 import { FORMAT, readable, type SubscriptionDoc } from './documents.js';
 import { isDuplicate } from './outages.js';
 import type { Store } from './store.js';
 
-export async function getSubscription(store: Store, id: string): Promise<SubscriptionDoc> {
-  const subscription = readable(await store.subscriptions.findOne({ _id: id }));
-  if (subscription) return subscription;
-  throw new Problem('NotFound', `There is no subscription ${id}. GET /vnflcm/v1/subscriptions lists them.`);
+/** The query for one API's subscriptions. */
+export function ofApi(apiName: string): Document {
+  return { apiName: apiName === 'vnflcm' ? null : apiName };
 }
 
-/** Returns the existing subscription, with `created` false, if one has the same callback and filter. */
+/** `scope` is the query for those that the caller may see. */
+export async function getSubscription(store: Store, id: string, scope: Document): Promise<SubscriptionDoc> {
+  const subscription = readable(await store.subscriptions.findOne({ _id: id, ...scope }));
+  if (subscription) return subscription;
+  throw new Problem('NotFound', `You have no subscription ${id}. A GET of the collection lists yours.`);
+}
+
+/** Returns the existing subscription, with `created` false, if its owner has one with the same callback and filter. */
 export async function addSubscription(
   store: Store,
-  request: LccnSubscriptionRequest,
+  { callbackUri, filter, authentication }: SubscriptionRequest,
+  given: Pick<SubscriptionDoc, 'apiName' | 'owner' | 'version' | 'base' | 'prefix'>,
 ): Promise<{ subscription: SubscriptionDoc; created: boolean }> {
-  const { callbackUri, filter, authentication } = request;
+  const circumstances = { ...given, apiName: given.apiName === 'vnflcm' ? undefined : given.apiName };
+  const { apiName, owner, prefix } = circumstances;
+  const setting = canonical({ apiName, owner, sol002: prefix === SOL002_PREFIX || undefined });
   const fingerprint = createHash('sha256')
-    .update(`${new URL(callbackUri).href} ${canonical(filter)}`)
+    .update(`${new URL(callbackUri).href} ${canonical(filter)}${setting && ` ${setting}`}`)
     .digest('hex');
   const instanceIds = filter?.vnfInstanceSubscriptionFilter?.vnfInstanceIds;
   const subscription: SubscriptionDoc = {
     _id: randomUUID(),
     format: FORMAT,
+    ...circumstances,
     callbackUri,
     filter,
     credentials: authentication && store.sealer.seal(authentication),
@@ -51,7 +63,13 @@ function canonical(value: unknown): string {
 }
 
 export async function removeSubscription(store: Store, id: string): Promise<void> {
-  await getSubscription(store, id);
   await store.subscriptions.deleteOne({ _id: id });
   await store.outbox.deleteMany({ subscriptionId: id });
+}
+
+/** Returns how many there were. */
+export async function removeSubscriptionsOf(store: Store, owner: string): Promise<number> {
+  const ids = await store.subscriptions.distinct('_id', { owner });
+  for (const id of ids) await removeSubscription(store, id);
+  return ids.length;
 }

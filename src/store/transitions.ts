@@ -1,11 +1,13 @@
 import type { Resource } from '../planning/layout.js';
 import { Problem, type ProblemDetails } from '../schemas/errors.js';
 import { isFinal, isRunning, NEXT_STATES, type LcmOperationState } from '../schemas/lcm-states.js';
+import { connectionInUse } from './connectors.js';
 import { FORMAT, type InstanceDoc, type OccurrenceDoc, type Plan } from './documents.js';
-import { changeInstance, connectionInUse, getInstance } from './instances.js';
+import { changeInstance, getInstance } from './instances.js';
 import { FIRST_CHECK_MS, getOccurrence, getPlan, type OccurrenceRef } from './occurrences.js';
 import { post } from './outbox.js';
 import { getResources } from './resources.js';
+import { putSearchable } from './searchables.js';
 import { closeSteps } from './steps.js';
 import type { Store, Tx } from './store.js';
 import { changedExtLinks } from './views/links-view.js';
@@ -73,6 +75,7 @@ export function transition(
     const unlocked = isFinal(to) ? { lockedBy: undefined, hasResources: resources.length > 0 } : undefined;
     if (unlocked ?? more?.instance)
       instance = await changeInstance(store, tx, instance, { ...more?.instance, ...unlocked });
+    if (from !== 'STARTING' && !isRunning(to)) await putSearchable(store, tx, instance, resources);
     if (isFinal(to)) await store.plans.deleteOne({ _id: ref.id }, tx);
     if (isFinal(to) && next.lostAttempt) await orderSweep(store, tx, next, instance);
     await post(store, tx, instance, occurrenceEvent(next));
@@ -89,7 +92,7 @@ function changesOf({ operation }: OccurrenceDoc, { before, vim }: Plan, resource
 }
 
 async function orderSweep(store: Store, tx: Tx, occurrence: OccurrenceDoc, instance: InstanceDoc): Promise<void> {
-  const connection = store.sealer.seal(connectionInUse(store, instance));
+  const connection = store.sealer.seal(await connectionInUse(store, instance, tx));
   const now = new Date();
   await store.sweeps.insertOne(
     { _id: occurrence._id, format: FORMAT, instanceId: instance._id, connection, orderedAt: now, checkAt: now },

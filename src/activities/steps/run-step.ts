@@ -1,7 +1,8 @@
 import { collectionOf } from '../../clients/vim/survey.js';
 import { byUid, isBorrowed } from '../../planning/layout.js';
 import { getDay0 } from '../../store/day0.js';
-import { connectionInUse, getInstance } from '../../store/instances.js';
+import { connectionInUse } from '../../store/connectors.js';
+import { getInstance } from '../../store/instances.js';
 import type { OccurrenceRef } from '../../store/occurrences.js';
 import { getResources, type RecordChange } from '../../store/resources.js';
 import { beginStep, recordStep } from '../../store/steps.js';
@@ -19,7 +20,7 @@ export async function runStep({ store, vims, signal, log }: Attempt, ref: Occurr
     step,
     signal,
     log,
-    driver: vims.driver(connectionInUse(store, await getInstance(store, step.instanceId))),
+    driver: vims.driver(await connectionInUse(store, await getInstance(store, step.instanceId))),
     recorded: async (uids) => byUid(uids.length > 0 ? await getResources(store, step.instanceId, { uids }) : []),
     day0: (digest) => getDay0(store, step.instanceId, digest),
     note: (resource) => recordStep(store, step, { put: [resource] }, false),

@@ -1,4 +1,5 @@
 import { apiRoutes, createApp, type Served } from '../../api/app.js';
+import { Authenticator } from '../../api/security/authenticator.js';
 import type { Lifecycle } from '../../lifecycle/context.js';
 import { deliverPromptly } from '../../lifecycle/subscriptions.js';
 import { startSweeper } from '../../lifecycle/sweeper.js';
@@ -8,7 +9,7 @@ import type { Settings } from '../../schemas/settings.js';
 import { publishApiRoot } from '../../store/open-store.js';
 import type { DataFolder } from '../data-folder.js';
 import type { Backends } from './backends.js';
-import { listen } from './listen.js';
+import { checkExposure, listen } from './listen.js';
 import { openServices } from './services.js';
 import type { Teardown } from './teardown.js';
 import { connectTemporal } from './temporal-client.js';
@@ -22,8 +23,9 @@ export interface ServerParts {
 }
 
 export interface Server {
-  /** Where it listens. */
+  /** Where it listens: the first of `urls`, which has HTTP's and then HTTPS's. */
   url: string;
+  urls: string[];
   temporalUi?: string;
   /** Resolves, with the reason, if a part of it dies. */
   died: Promise<string>;
@@ -33,10 +35,12 @@ export interface Server {
 export async function startServer({ settings, log, folder, backends, teardown }: ServerParts): Promise<Server> {
   const role = settings['server.role'];
   const served: Served = {};
-  const { url, close } = await listen(createApp(served, log), settings);
-  teardown.add(close);
-
   const services = await openServices(settings, log, folder, backends.mongoUri, teardown);
+  const authenticator = new Authenticator(services);
+  checkExposure(settings, await authenticator.isRequired(), log);
+  const { urls, close } = await listen(createApp(served, settings, log), settings, folder.path, teardown);
+  const [url = ''] = urls;
+
   const temporal = await connectTemporal(backends.temporalEnv, settings['temporal.taskQueue'], log, teardown);
   const lifecycle = { ...services, engine: temporal.engine };
   const apiRoot = settings['server.publicUrl']?.replace(/\/+$/, '') ?? url;
@@ -53,11 +57,13 @@ export async function startServer({ settings, log, folder, backends, teardown }:
     ? (id: string) => `${temporalUi}/namespaces/${temporal.namespace}/workflows/${id}`
     : undefined;
   served.routes =
-    role === 'worker' ? (_request, _response, next) => next() : apiRoutes({ ...lifecycle, apiRoot, workflowPage });
+    role === 'worker'
+      ? (_request, _response, next) => next()
+      : apiRoutes({ ...lifecycle, apiRoot, workflowPage }, authenticator);
   served.checkReady = () => checkReady(lifecycle, worker !== undefined);
   // Again, so that requests stop coming before anything that they need is stopped.
   teardown.add(close);
-  return { url, temporalUi, died: Promise.race([backends.died, ...(worker ? [worker.died] : [])]) };
+  return { url, urls, temporalUi, died: Promise.race([backends.died, ...(worker ? [worker.died] : [])]) };
 }
 
 async function checkReady({ store, engine }: Lifecycle, ownWorker: boolean): Promise<void> {

@@ -12,8 +12,9 @@ import { Vims } from '../../clients/vim/vims.js';
 import type { Log } from '../../schemas/log.js';
 import type { Settings } from '../../schemas/settings.js';
 import { openStore } from '../../store/open-store.js';
-import { readCertificates, trustOf } from '../certificates.js';
+import { readCertificates, readIdentity, trustOf } from '../certificates.js';
 import type { DataFolder } from '../data-folder.js';
+import { keysOf } from '../keys.js';
 import type { Teardown } from './teardown.js';
 
 export async function openServices(
@@ -27,10 +28,11 @@ export async function openServices(
     verify: settings['certificate.validation'],
     ca: await readCertificates(settings, 'certificate.caFile'),
   };
+  const identity = await readIdentity(settings, 'certificate.clientCertFile', 'certificate.clientKeyFile');
   const trust = await trustOf(settings);
   const http = new Http(egressRule(settings['egress.allow']), tls);
   teardown.add(() => http.close());
-  const store = await openStore(mongoUri, settings['encryption.key'] ?? (await folder.encryptionKey()));
+  const store = await openStore(mongoUri, ...(await keysOf(settings, folder)));
   teardown.add(() => store.close());
 
   const inbox = { store, folder: join(folder.path, 'incoming'), maxBytes: settings['package.maxBytes'], trust };
@@ -40,12 +42,12 @@ export async function openServices(
   return {
     ...{ settings, log, store, catalogue },
     descriptors: new Descriptors(store),
-    nfvo: catalogue ? new BuiltInNfvo(catalogue) : new OutsideNfvo(http, settings, inbox),
+    nfvo: catalogue ? new BuiltInNfvo(catalogue) : new OutsideNfvo(http, settings, inbox, identity),
     vims: new Vims({
       http,
       requestTimeoutSeconds: settings['vim.requestTimeoutSeconds'],
       buildTimeoutSeconds: settings['vim.buildTimeoutSeconds'],
     }),
-    subscribers: new Subscribers(http, settings['notification.timeoutSeconds']),
+    subscribers: new Subscribers(http, settings['notification.timeoutSeconds'], identity),
   };
 }

@@ -1,24 +1,29 @@
 import { z } from 'zod';
 import { Problem } from '../../schemas/errors.js';
 import type { Credentials } from '../../schemas/subscription.js';
+import type { Identity } from './guarded-agent.js';
 import { isTransient, type Http, type HttpRequest, type HttpResponse } from './http.js';
 
 type OAuth2 = Extract<Credentials, { type: 'OAUTH2' }>;
 
 const TokenResponse = z.object({ access_token: z.string().min(1), expires_in: z.coerce.number().catch(600) });
 
-/** Calls a peer that wants Basic authentication, an OAuth 2.0 token (RFC 6749 4.4), or nothing. */
+/** Calls a peer that wants Basic authentication, an OAuth 2.0 token (RFC 6749 4.4), a certificate, or nothing. */
 export class AuthenticatedHttp {
   private token?: { value: string; renewAt: number };
+  private readonly http: Http;
 
   constructor(
-    private readonly http: Http,
+    http: Http,
     private readonly credentials: Credentials | undefined,
-  ) {}
+    identity?: Identity,
+  ) {
+    this.http = identity && credentials?.certificate ? http.withTls({ identity }) : http;
+  }
 
   async send(request: HttpRequest): Promise<HttpResponse> {
     const { credentials } = this;
-    if (!credentials) return this.http.send(request);
+    if (!credentials || credentials.type === 'TLS_CERT') return this.http.send(request);
     const sendAs = (authorization: string): Promise<HttpResponse> =>
       this.http.send({ ...request, headers: { ...request.headers, authorization } });
     if (credentials.type === 'BASIC') return sendAs(basic(credentials.userName, credentials.password));

@@ -10,6 +10,13 @@ export interface TlsOptions {
   ca?: string[];
   /** Default: true. */
   verify?: boolean;
+  identity?: Identity;
+}
+
+/** A certificate with its chain, and its private key, in PEM. */
+export interface Identity {
+  cert: string;
+  key: string;
 }
 
 /**
@@ -17,10 +24,11 @@ export interface TlsOptions {
  * connecting, so neither a redirect nor a name that changes its address gets past it.
  */
 export function guardedAgent(allows: EgressRule, tls: TlsOptions): Agent {
+  const ca = tls.ca?.length ? [...rootCertificates, ...tls.ca] : undefined;
   const connect = buildConnector({
     lookup: guardedLookup(allows),
     // Given as `ca`, all these certificates would be parsed again for each connection.
-    secureContext: tls.ca?.length ? createSecureContext({ ca: [...rootCertificates, ...tls.ca] }) : undefined,
+    secureContext: (ca ?? tls.identity) && createSecureContext({ ca, ...tls.identity }),
     rejectUnauthorized: tls.verify ?? true,
   });
   return new Agent({

@@ -42,14 +42,17 @@ export class Http {
   constructor(
     private readonly allows: EgressRule,
     private readonly tls: TlsOptions = {},
+    /** Takes over once a redirect leads to another origin, which must not be shown the client certificate. */
+    private readonly anonymous?: Http,
   ) {
     this.agent = guardedAgent(allows, tls);
   }
 
-  /** A client under the same guard that also trusts `ca`, or does not verify. It is closed with this one. */
-  withTls({ ca = [], verify = this.tls.verify }: TlsOptions): Http {
-    const key = JSON.stringify([ca, verify]);
-    const variant = this.variants.get(key) ?? new Http(this.allows, { ca: [...(this.tls.ca ?? []), ...ca], verify });
+  /** A client under the same guard that also trusts `ca`, does not verify, or has a certificate. It is closed with this one. */
+  withTls({ ca = [], verify = this.tls.verify, identity }: TlsOptions): Http {
+    const key = JSON.stringify([ca, verify, identity?.cert]);
+    const tls = { ca: [...(this.tls.ca ?? []), ...ca], verify, identity };
+    const variant = this.variants.get(key) ?? new Http(this.allows, tls, identity && this);
     this.variants.set(key, variant);
     return variant;
   }
@@ -90,14 +93,16 @@ export class Http {
     const body = wish.body === undefined || typeof wish.body === 'string' ? wish.body : JSON.stringify(wish.body);
     let headers = { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...wish.headers };
     let url = new URL(wish.url);
+    let dispatcher = this.agent;
     for (let hops = 0; ; hops++) {
       const silence = wish.timeoutSeconds * 1000;
       const options = { method: wish.method, headers, body, signal, headersTimeout: silence, bodyTimeout: silence };
-      const response = await request(url, { ...options, dispatcher: this.agent });
+      const response = await request(url, { ...options, dispatcher });
       const next = hops < MAX_REDIRECTS ? redirectOf(response, url, wish.method) : undefined;
       if (!next) return response;
       await response.body.dump();
       if (next.origin !== url.origin) {
+        dispatcher = (this.anonymous ?? this).agent;
         const kept = Object.entries(headers).filter(([name]) => HEADERS_SAFE_ELSEWHERE.includes(name));
         headers = Object.fromEntries(kept) as typeof headers;
       }

@@ -3,6 +3,7 @@ import { createReadStream } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { ObjectId } from 'mongodb';
+import { mergePatch } from '../../planning/modification.js';
 import { Problem } from '../../schemas/errors.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
 import { withoutSecrets } from '../../schemas/secrets.js';
@@ -11,6 +12,8 @@ import { isDuplicate } from '../../store/outages.js';
 import type { Store } from '../../store/store.js';
 import { describeWish, type PackageWish } from './nfvo.js';
 import { receivePackage, type Inbox, type ReceivedPackage } from './received-package.js';
+
+type Modifications = Partial<Pick<PackageDoc, 'operationalState' | 'userDefinedData'>>;
 
 /** The built-in NFVO's packages (SOL005 9). */
 export class Catalogue {
@@ -58,10 +61,15 @@ export class Catalogue {
     throw new Problem('Conflict', `Package ${id} has no content yet. PUT its package_content first.`);
   }
 
-  async setState(id: string, operationalState: PackageDoc['operationalState']): Promise<void> {
-    if (!(await this.get(id)).content)
+  /** Returns the modifications, without their secrets. */
+  async modify(id: string, { operationalState, userDefinedData }: Modifications): Promise<Modifications> {
+    const entry = await this.get(id);
+    if (operationalState && !entry.content)
       throw new Problem('Conflict', `Package ${id} is not onboarded. PUT its package_content first.`);
-    await this.store.packages.updateOne({ _id: id }, { $set: { operationalState } });
+    const shown = withoutSecrets(userDefinedData);
+    const merged = shown && (mergePatch(entry.userDefinedData, shown) as KeyValuePairs);
+    await this.store.packages.updateOne({ _id: id }, { $set: { operationalState, userDefinedData: merged } });
+    return { operationalState, userDefinedData: shown };
   }
 
   async userOf(id: string): Promise<string | undefined> {

@@ -3,6 +3,7 @@ import { withoutSecrets } from '../../schemas/secrets.js';
 import type { Settings } from '../../schemas/settings.js';
 import type { Credentials } from '../../schemas/subscription.js';
 import { AuthenticatedHttp } from '../http/authenticated.js';
+import type { Identity } from '../http/guarded-agent.js';
 import { isTransient, type Http, type HttpRequest, type HttpResponse } from '../http/http.js';
 
 const TIMEOUT_SECONDS = 30;
@@ -15,6 +16,7 @@ export class NfvoApi {
   constructor(
     private readonly http: Http,
     settings: Settings,
+    identity?: Identity,
   ) {
     const given = settings['nfvo.apiRoot'] ?? '';
     this.root = (given.includes('://') ? given : `${settings['nfvo.httpScheme']}://${given}`).replace(/\/+$/, '');
@@ -24,7 +26,8 @@ export class NfvoApi {
         'nfvo.apiRoot is not an address. Give host:port, or an http or https URL without credentials.',
       );
     }
-    this.authenticated = new AuthenticatedHttp(http, credentialsOf(settings));
+    const credentials = credentialsOf(settings) ?? { type: 'TLS_CERT' };
+    this.authenticated = new AuthenticatedHttp(http, { ...credentials, certificate: true }, identity);
   }
 
   /** The NFVO's own answers name further URLs. Only those on its own origin get its credentials. */

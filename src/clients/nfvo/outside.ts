@@ -4,13 +4,14 @@ import { Problem } from '../../schemas/errors.js';
 import { Grant, type GrantRequest } from '../../schemas/grant.js';
 import { Id, optional, parse } from '../../schemas/parse.js';
 import type { Settings } from '../../schemas/settings.js';
+import { withOwnKeys } from '../../schemas/vim-connection.js';
 import { FORMAT, readable, type PackageRef } from '../../store/documents.js';
+import type { Identity } from '../http/guarded-agent.js';
 import type { Http } from '../http/http.js';
 import { NfvoApi, refusalOf } from './nfvo-api.js';
 import { describeWish, type GrantAnswer, type Nfvo, type PackageWish } from './nfvo.js';
 import { receivePackage, type Inbox } from './received-package.js';
 
-const PACKAGES = '/vnfpkgm/v1/vnf_packages';
 const MAX_PAGES = 1000;
 
 /** SOL003 10.5.2.2, as far as it is used. */
@@ -27,14 +28,17 @@ type VnfPkgInfo = z.infer<typeof VnfPkgInfo>;
 export class OutsideNfvo implements Nfvo {
   readonly builtIn = false;
   private readonly api: NfvoApi;
+  private readonly packages: string;
   private readonly downloads = new Map<string, Promise<PackageRef>>();
 
   constructor(
     http: Http,
     private readonly settings: Settings,
     private readonly inbox: Inbox,
+    identity?: Identity,
   ) {
-    this.api = new NfvoApi(http, settings);
+    this.api = new NfvoApi(http, settings, identity);
+    this.packages = this.api.root + settings['nfvo.packagesPath'];
   }
 
   async findPackage(wish: PackageWish): Promise<PackageRef> {
@@ -76,7 +80,7 @@ export class OutsideNfvo implements Nfvo {
       );
     }
     if (response.status !== 200 && response.status !== 201) throw this.api.unexpected(response, 'the grant request');
-    const grant = parse(Grant, response.json, 'Grant from the NFVO', 'NfvoError');
+    const grant = parse(Grant, withOwnKeys(this.settings, response.json), 'Grant from the NFVO', 'NfvoError');
     return { grant, url: [grant._links?.self?.href, next].find((href) => href !== undefined && URL.canParse(href)) };
   }
 
@@ -84,7 +88,7 @@ export class OutsideNfvo implements Nfvo {
   private async search(vnfdId: string): Promise<VnfPkgInfo[]> {
     const query = this.settings['nfvo.allPackagesFilter'].replaceAll('{vnfdId}', () => encodeURIComponent(vnfdId));
     const found: VnfPkgInfo[] = [];
-    let url: string | undefined = `${this.api.root}${PACKAGES}?${query}`;
+    let url: string | undefined = `${this.packages}?${query}`;
     for (let page = 0; url !== undefined && page < MAX_PAGES; page++) {
       const response = await this.api.send({ method: 'GET', url });
       if (response.status !== 200) throw this.api.unexpected(response, 'the search for the package');
@@ -98,7 +102,7 @@ export class OutsideNfvo implements Nfvo {
   private async read(id: string): Promise<VnfPkgInfo[]> {
     const response = await this.api.send({
       method: 'GET',
-      url: `${this.api.root}${PACKAGES}/${encodeURIComponent(id)}`,
+      url: `${this.packages}/${encodeURIComponent(id)}`,
     });
     if (response.status === 404) return [];
     if (response.status !== 200) throw this.api.unexpected(response, `the request for package ${id}`);
@@ -109,7 +113,7 @@ export class OutsideNfvo implements Nfvo {
     let fetched: PackageRef | undefined;
     const response = await this.api.send({
       method: 'GET',
-      url: `${this.api.root}${PACKAGES}/${encodeURIComponent(info.id)}/package_content`,
+      url: `${this.packages}/${encodeURIComponent(info.id)}/package_content`,
       headers: { accept: 'application/zip' },
       download: async (body) => {
         fetched = await receivePackage(this.inbox, body, ({ identity, descriptorId }) => ({

@@ -15,12 +15,21 @@ export class Vims {
 
   /** Does no I/O. Throws `InvalidRequest` for a connection that no driver could use. */
   driver(connection: VimConnectionInfo): VimDriver {
-    const type = VIM_TYPES.find(({ names }) => names.includes(connection.vimType.toUpperCase()));
-    if (!type) {
-      const cause = `vimConnectionInfo ${connection.id} has the vimType "${connection.vimType}", which is not known.`;
-      throw new Problem('InvalidRequest', `${cause} Use one of: ${listOf(VIM_TYPES.flatMap(({ names }) => names))}.`);
-    }
+    const type = typeOf(connection);
     const key = createHash('sha256').update(JSON.stringify(connection)).digest('hex');
     return this.drivers.get(key, () => type.connect(connection, this.options));
   }
+
+  /** Which VIM a connection leads to. It needs no credentials. */
+  locate(connection: VimConnectionInfo): { type: string; endpoint?: string; project?: string } {
+    const type = typeOf(connection);
+    return { type: type.names[0] ?? '', ...type.locate(connection) };
+  }
+}
+
+function typeOf({ id, vimType }: VimConnectionInfo): VimType {
+  const type = VIM_TYPES.find(({ names }) => names.includes(vimType.toUpperCase()));
+  if (type) return type;
+  const cause = `vimConnectionInfo ${id} has the vimType "${vimType}", which is not known.`;
+  throw new Problem('InvalidRequest', `${cause} Use one of: ${listOf(VIM_TYPES.flatMap(({ names }) => names))}.`);
 }

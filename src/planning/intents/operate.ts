@@ -1,9 +1,22 @@
 import type { OperateVnfRequest } from '../../schemas/lcm-requests.js';
-import { shapeWith, type Instantiated, type Intent } from '../intent.js';
+import { shapeWith, unknownValue, type Instantiated, type Intent } from '../intent.js';
+import { specsOf } from '../layout.js';
 
+/** A VNF is STARTED for as long as one of its VNFCs is. */
 export function operate(request: OperateVnfRequest, { layout }: Instantiated): Intent {
-  return {
-    shape: { ...shapeWith(layout, request), vnfState: request.changeStateTo },
-    shutdown: request.stopType === 'GRACEFUL' ? { timeoutSeconds: request.gracefulStopTimeout } : undefined,
-  };
+  const { changeStateTo, vnfcInstanceId: named = [] } = request;
+  const shutdown = request.stopType === 'GRACEFUL' ? { timeoutSeconds: request.gracefulStopTimeout } : undefined;
+  const shape = { ...shapeWith(layout, request), stoppedVnfcs: undefined };
+  if (named.length === 0) return { shutdown, shape: { ...shape, vnfState: changeStateTo } };
+
+  const servers = specsOf('server', layout.specs);
+  const ids = servers.map(({ id }) => id);
+  const unknown = named.find((id) => !ids.includes(id));
+  if (unknown !== undefined) throw unknownValue('vnfcInstanceId', unknown, 'VNFC of this VNF', ids);
+  const stopped = servers.filter(({ id, running }) => (named.includes(id) ? changeStateTo === 'STOPPED' : !running));
+  const power =
+    stopped.length === servers.length
+      ? ({ vnfState: 'STOPPED' } as const)
+      : ({ vnfState: 'STARTED', stoppedVnfcs: stopped.map(({ id }) => id) } as const);
+  return { shutdown, spare: 'all', concerns: named, shape: { ...shape, ...power } };
 }

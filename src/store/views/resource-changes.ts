@@ -1,11 +1,12 @@
 import type { Kind, Resource, ServerSpec } from '../../planning/layout.js';
-import { portsOf } from './links-view.js';
+import { linkPortId, portsOf } from './links-view.js';
 
 /** SOL003 5.5.2.13. */
 export interface ResourceChanges {
   affectedVnfcs: object[];
   affectedVirtualLinks: object[];
   affectedVirtualStorages: object[];
+  affectedExtLinkPorts?: object[];
 }
 
 interface Change {
@@ -28,6 +29,7 @@ export function resourceChanges(before: Resource[], after: Resource[], vimConnec
     const [volumesThen, volumesNow] = [then.held(was, 'volume'), now.held(is, 'volume')];
     return {
       ...{ id: spec.id, vduId: spec.templateId, changeType, computeResource: handle(vimId) },
+      resourceDefinitionId: definitionOf(spec.id, changeType),
       affectedVnfcCpIds: [...new Set([...idsOnlyIn(portsNow, portsThen), ...idsOnlyIn(portsThen, portsNow)])],
       addedStorageResourceIds: idsOnlyIn(volumesNow, volumesThen),
       removedStorageResourceIds: idsOnlyIn(volumesThen, volumesNow),
@@ -36,7 +38,7 @@ export function resourceChanges(before: Resource[], after: Resource[], vimConnec
   });
   const link = ({ spec, vimId }: Resource, changeType: string): object => ({
     ...{ id: spec.id, virtualLinkDescId: spec.templateId, vnfVirtualLinkDescId: spec.templateId },
-    ...{ changeType, networkResource: handle(vimId) },
+    ...{ changeType, networkResource: handle(vimId), resourceDefinitionId: definitionOf(spec.id, changeType) },
   });
   const lasting = after.filter(
     ({ spec, vimId }) => spec.kind === 'network' && then.byUid.get(spec.uid)?.vimId === vimId,
@@ -52,8 +54,23 @@ export function resourceChanges(before: Resource[], after: Resource[], vimConnec
   ];
   const affectedVirtualStorages = changes('volume').map(({ changeType, resource: { spec, vimId } }) => ({
     ...{ id: spec.id, virtualStorageDescId: spec.templateId, changeType, storageResource: handle(vimId) },
+    resourceDefinitionId: 'borrowed' in spec && spec.borrowed ? undefined : definitionOf(spec.id, changeType),
   }));
-  return { affectedVnfcs, affectedVirtualLinks, affectedVirtualStorages };
+  const externalOnlyIn = (these: Resource[], those: Snapshot, changeType: string): object[] =>
+    portsOf(these)
+      .filter(({ spec, vimId }) => spec.link.type === 'external' && those.byUid.get(spec.uid)?.vimId !== vimId)
+      .map(({ spec, vimId }) => ({
+        ...{ id: linkPortId(spec), changeType, extCpInstanceId: spec.id, resourceHandle: handle(vimId) },
+        resourceDefinitionId: spec.borrowed ? undefined : definitionOf(spec.id, changeType),
+      }));
+  const affectedExtLinkPorts = [...externalOnlyIn(after, then, 'ADDED'), ...externalOnlyIn(before, now, 'REMOVED')];
+  return { affectedVnfcs, affectedVirtualLinks, affectedVirtualStorages, affectedExtLinkPorts };
+}
+
+/** The id of the resource in the grant request. */
+function definitionOf(id: string, changeType: string): string | undefined {
+  if (changeType.startsWith('LINK_PORT')) return undefined;
+  return changeType === 'REMOVED' ? `old-${id}` : id;
 }
 
 function compare(kind: Kind, then: Snapshot, now: Snapshot): Change[] {

@@ -9,8 +9,10 @@ export interface Connection {
   id: string;
   /** Ends in `/v3`. */
   authUrl: string;
-  user: { name: string; password: string; domain: Reference };
-  project: { id: string } | { name: string; domain: Reference };
+  login:
+    { user: { name: string; password: string; domain: Reference } } | { credential: { id: string; secret: string } };
+  /** An application credential has its own, and needs none. */
+  project?: { id: string } | { name: string; domain: Reference };
   region?: string;
   interface: string;
   tls?: TlsOptions;
@@ -35,15 +37,19 @@ export function readConnection(info: VimConnectionInfo): Connection {
     if (!named) return { id: 'default' };
     return KEYSTONE_ID.test(named) ? { id: named } : { name: named };
   };
+  const credentialId = members.text('accessInfo.applicationCredentialId');
+  const user = (): Extract<Connection['login'], { user: unknown }>['user'] => ({
+    name: members.required('accessInfo.username', 'accessInfo.userName', 'accessInfo.credentials.username'),
+    password: members.required('accessInfo.password', 'accessInfo.credentials.password'),
+    domain: domain('userDomain'),
+  });
   return {
     id: info.id,
     authUrl: authUrlOf(members),
-    user: {
-      name: members.required('accessInfo.username', 'accessInfo.userName', 'accessInfo.credentials.username'),
-      password: members.required('accessInfo.password', 'accessInfo.credentials.password'),
-      domain: domain('userDomain'),
-    },
-    project: projectOf(members, domain('projectDomain')),
+    login: credentialId
+      ? { credential: { id: credentialId, secret: members.required('accessInfo.applicationCredentialSecret') } }
+      : { user: user() },
+    project: projectOf(members, domain('projectDomain'), credentialId === undefined),
     region: members.text('accessInfo.region', 'accessInfo.regionName', 'interfaceInfo.region'),
     interface: interfaceOf(members),
     tls: tlsOf(members),
@@ -54,10 +60,8 @@ export function readConnection(info: VimConnectionInfo): Connection {
 export function locate(info: VimConnectionInfo): { endpoint: string; project?: string } | undefined {
   const members = new Members(info);
   if (members.text(...ENDPOINT) === undefined) return undefined;
-  return {
-    endpoint: authUrlOf(members),
-    project: members.text(...PROJECT, 'accessInfo.projectId', 'accessInfo.vim_project'),
-  };
+  const project = members.text('accessInfo.projectId', ...PROJECT, 'accessInfo.vim_project');
+  return { endpoint: authUrlOf(members), project };
 }
 
 function authUrlOf(members: Members): string {
@@ -70,12 +74,13 @@ function authUrlOf(members: Members): string {
   return `${url.origin}${url.pathname.replace(/(\/v3(\/auth\/tokens)?|\/v2\.0)?\/*$/, '')}/v3`;
 }
 
-function projectOf(members: Members, domain: Reference): Connection['project'] {
+/** In ESC's form, `vim_project` is where the VNF goes. */
+function projectOf(members: Members, domain: Reference, needed: boolean): Connection['project'] {
   const id = members.text('accessInfo.projectId');
-  if (id) return { id };
-  // In ESC's form, `vim_project` is where the VNF goes.
-  const name = members.text('accessInfo.vim_project') ?? members.required(...PROJECT);
-  return KEYSTONE_ID.test(name) ? { id: name } : { name, domain };
+  const name =
+    members.text('accessInfo.vim_project') ?? id ?? (needed ? members.required(...PROJECT) : members.text(...PROJECT));
+  if (name === undefined) return undefined;
+  return name === id || KEYSTONE_ID.test(name) ? { id: name } : { name, domain };
 }
 
 function interfaceOf(members: Members): string {

@@ -9,7 +9,7 @@ import { abortable } from './sharing.js';
 const Token = z.object({
   issued_at: z.coerce.date(),
   expires_at: z.coerce.date(),
-  project: z.object({ id: z.string() }),
+  project: z.object({ id: z.string(), name: z.string().optional() }),
   catalog: z.array(
     z.object({
       type: z.string(),
@@ -85,26 +85,31 @@ export class Keystone {
   }
 
   private async logIn(): Promise<Login> {
-    const { authUrl, user } = this.connection;
+    const { authUrl, login } = this.connection;
     const asked = Date.now();
     const response = await this.post();
     const token = response.header('x-subject-token');
     const body = z.object({ token: Token }).safeParse(response.json).data?.token;
     if (response.status < 300 && token && body) {
+      this.checkProject(body.project);
       // The lifetime, and not the time of expiry, since the two clocks may differ.
       const lifetime = body.expires_at.getTime() - body.issued_at.getTime();
       const renewAt = asked + lifetime - Math.min(RENEWAL_MARGIN_MS, lifetime / 4);
       return { token, projectId: body.project.id, catalog: body.catalog, renewAt };
     }
     // Keystone's complaint about a malformed request can quote it, password and all.
-    const words = wordsOf(response, user.password);
+    const words = wordsOf(response, 'user' in login ? login.user.password : login.credential.secret);
     if (isTransient(response.status)) throw refusal(`Keystone at ${authUrl}`, 'the login', response, words);
     throw this.failedLogin(response.status, words);
   }
 
   private async post(): Promise<HttpResponse> {
-    const { authUrl, user, project } = this.connection;
-    const body = { auth: { identity: { methods: ['password'], password: { user } }, scope: { project } } };
+    const { authUrl, login, project } = this.connection;
+    const auth =
+      'user' in login
+        ? { identity: { methods: ['password'], password: login }, scope: { project } }
+        : { identity: { methods: ['application_credential'], application_credential: login.credential } };
+    const body = { auth };
     const { timeoutSeconds } = this;
     try {
       return await this.http.send({ method: 'POST', url: `${authUrl}/auth/tokens`, body, timeoutSeconds });
@@ -115,9 +120,21 @@ export class Keystone {
     }
   }
 
+  /** An application credential is tied to its project, so a VNF that is meant for another must not land there. */
+  private checkProject(given: { id: string; name?: string }): void {
+    const { id, login, project } = this.connection;
+    if ('user' in login || !project || ('id' in project ? project.id === given.id : project.name === given.name))
+      return;
+    const cause = `The application credential of vimConnectionInfo ${id} belongs to project ${given.name ?? given.id}, not ${nameOf(project)}.`;
+    throw new Problem('VimLoginFailed', `${cause} Use one that was made in that project.`);
+  }
+
   private failedLogin(status: number, words: string): Problem {
-    const { id, authUrl, user, project } = this.connection;
-    const who = `user ${user.name} in project ${'id' in project ? project.id : project.name}`;
+    const { id, authUrl, login, project } = this.connection;
+    const who =
+      'user' in login
+        ? `user ${login.user.name} in project ${nameOf(project)}`
+        : `application credential ${login.credential.id}`;
     const message = [400, 401, 403].includes(status)
       ? `Keystone at ${authUrl} refused the login of ${who} (${status}): ${words} Check the user, password, project ` +
         `and domains in accessInfo of vimConnectionInfo ${id}, and that the user has a role in the project.`
@@ -125,4 +142,8 @@ export class Keystone {
         `Check interfaceInfo.endpoint of vimConnectionInfo ${id}.`;
     return new Problem('VimLoginFailed', message);
   }
+}
+
+function nameOf(project: Connection['project']): string {
+  return (project && ('id' in project ? project.id : project.name)) ?? '';
 }
