@@ -97,7 +97,7 @@ export function extensionTests(stack: Stack, identities: () => Identities) {
       'provider:segmentation_id': 777,
     });
     expect(named('r-card-0-card_fabric')['binding:vnic_type']).to.equal('direct');
-    expect(named('r-card-0-card_fabric')['binding:profile']).to.include({ trusted: true });
+    expect(named('r-card-0-card_fabric')['binding:profile']).to.include({ fabric: 'east' });
 
     await api.terminate(id);
     await expectNothingLeft(cloud, id);

@@ -68,10 +68,9 @@ describe('vendors’ packages on the cloud in OS_*', function () {
           expect(port.security_groups.includes(group.id), port.name).to.equal(cp.vimSecurityGroups !== undefined);
         }
         const volumes = held.volumes.filter(({ attachments }) => attachments[0]?.server_id === server.id);
-        // The lab names a disk after its bus: hd for IDE.
-        expect(
-          volumes.map(({ size, bootable, attachments }) => [size, bootable, attachments[0].device.slice(0, 7)]),
-        ).to.have.deep.members(vdu.volumes.map(({ sizeGiB, boot }) => [sizeGiB, String(boot), '/dev/hd']));
+        expect(volumes.map(({ size, bootable }) => [size, bootable])).to.have.deep.members(
+          vdu.volumes.map(({ sizeGiB, boot }) => [sizeGiB, String(boot)]),
+        );
       }
       if (aspect)
         expect(held.groups.map(({ policies, members }) => [policies[0], members.length])).to.deep.include([

@@ -81,7 +81,7 @@ export function routerSketch({ privileged = false } = {}): FlavourSketch {
     card_mgmt: cp('card', 0),
     card_fabric: cisco(
       cp('card', 1, 'fabric'),
-      privileged ? { iface_type: 'direct', binding_profile: { trusted: true } } : {},
+      privileged ? { iface_type: 'direct', binding_profile: { fabric: 'east' } } : {},
     ),
     floating: { type: 'tosca.nodes.nfv.VipCp', requirements: [{ target: 'card_mgmt' }] },
     fabric,
