@@ -16,7 +16,7 @@ export interface DataFolder {
 
 const FORMAT = 1;
 const FORMAT_FILE = 'format.json';
-const KEY_FILE = 'encryption.key';
+export const KEY_FILE = 'encryption.key';
 const MIN_KEY_LENGTH = 32;
 const STICKY_BIT = 0o1000;
 /** What a system or a start script puts into a folder that is new and meant for us. */
@@ -31,8 +31,10 @@ export async function openDataFolder(given: string): Promise<DataFolder> {
     await chmod(path, 0o700);
     if (isNew) await writeDurably(join(path, FORMAT_FILE), `${JSON.stringify({ format: FORMAT })}\n`);
     const release = await lockFolder(path);
-    let key: Promise<string> | undefined;
-    return { path, release, encryptionKey: () => (key ??= loadOrMakeKey(join(path, KEY_FILE))) };
+    // One at a time, so that two callers cannot each make a key; and anew each time, as a rotation replaces it.
+    let last: Promise<unknown> = Promise.resolve();
+    const load = (): Promise<string> => loadOrMakeKey(join(path, KEY_FILE));
+    return { path, release, encryptionKey: () => (last = last.then(load, load)) };
   } catch (error) {
     if (isProblem(error)) throw error;
     const cure = 'Give --data a folder on a local disk that this user owns or may create.';
@@ -40,6 +42,24 @@ export async function openDataFolder(given: string): Promise<DataFolder> {
       cause: error,
     });
   }
+}
+
+/** A folder that a running server has opened. */
+export function visitDataFolder(given: string): Omit<DataFolder, 'release'> {
+  const path = resolve(given);
+  const encryptionKey = async (): Promise<string> => {
+    const key = (await readIfPresent(join(path, KEY_FILE)))?.trim();
+    if (key) return key;
+    throw new Problem(
+      'InvalidSetup',
+      `The server on ${path} has its key from a setting. Give the same encryption.key here.`,
+    );
+  };
+  return { path, encryptionKey };
+}
+
+export function newKey(): string {
+  return randomBytes(32).toString('base64url');
 }
 
 /** Refuses a folder that is someone else's or a later release's. Says whether it is yet to become a data folder. */
@@ -72,7 +92,7 @@ async function checkContents(path: string): Promise<boolean> {
 async function loadOrMakeKey(file: string): Promise<string> {
   const stored = (await readIfPresent(file))?.trim();
   if (stored === undefined) {
-    const key = randomBytes(32).toString('base64url');
+    const key = newKey();
     await writeDurably(file, `${key}\n`);
     return key;
   }

@@ -1,8 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { parseLines } from 'dot-properties';
-import { FAILSAFE_SCHEMA, loadAll, mergeTag, nullCoreTag, YAMLException } from 'js-yaml';
-import { messageOf, Problem } from '../schemas/errors.js';
+import { Problem } from '../schemas/errors.js';
 import { Settings } from '../schemas/settings.js';
+import { isBlank, readPairs } from './settings-file.js';
 
 export interface SettingsSources {
   /** YAML or `.properties`. */
@@ -13,7 +11,6 @@ export interface SettingsSources {
 }
 
 type Key = keyof Settings;
-type Pair = [name: string, value: unknown];
 
 /** A value as one source gave it. */
 interface Entry {
@@ -31,15 +28,31 @@ const SECRET = /password|passphrase|secret|credential|(key|token)$/i;
 const NEVER_BLANK: Partial<Record<Key, string>> = {
   'egress.allow': 'List the CIDRs to allow, or remove it to allow all but link-local and cloud metadata addresses.',
   'encryption.key': 'Give the key, or remove it to use the one in the data folder.',
+  'security.user.name': 'Give the name, or remove it and security.user.password.',
   'data.dir': 'Name a folder, or remove it to use the default one.',
 };
-/** Every scalar stays text, so that a password such as 0123 survives. The schema of each setting converts it. */
-const YAML_AS_TYPED = FAILSAFE_SCHEMA.withTags(nullCoreTag, mergeTag);
-const MAX_YAML_KEYS = 10_000;
-const MAX_YAML_DEPTH = 20;
+
+/** ESC's keys that have no meaning here, with what stands in their place. */
+const SUPERSEDED: [RegExp, string][] = [
+  [/^(nfvo\.grantRequest\.retry|retry\.simple)\./, 'operation.retrySeconds says how long a call is tried again.'],
+  [/^server\.host\.preferInet6$/, 'The address is never derived: give it in server.host.'],
+  [
+    /^(server\.ssl|ssl|https\.(key|trust)store)/i,
+    'Certificates are PEM files: see server.tls.certFile and certificate.caFile.',
+  ],
+];
+/** These are for the commands that call a server. */
+const CLIENTS_VARIABLES = ['VNFM_URL', 'VNFM_CLIENT_ID', 'VNFM_CLIENT_SECRET', 'VNFM_CA_FILE'];
+
+export interface LoadedSettings {
+  settings: Settings;
+  warnings: string[];
+  /** For each setting that does not have its default. */
+  origins: Partial<Record<Key, string>>;
+}
 
 /** Merges the sources: a flag beats a variable, which beats the file. Every wrong value is reported at once. */
-export function loadSettings({ file, env, flags }: SettingsSources): { settings: Settings; warnings: string[] } {
+export function loadSettings({ file, env, flags }: SettingsSources): LoadedSettings {
   const warnings: string[] = [];
   const entries = [
     ...(file === undefined ? [] : fromFile(file, warnings)),
@@ -54,7 +67,12 @@ export function loadSettings({ file, env, flags }: SettingsSources): { settings:
   if (settings['egress.allow']?.length === 0) {
     warnings.push('egress.allow is an empty list, so every outbound request will be refused.');
   }
-  return { settings, warnings };
+  return { settings, warnings, origins: Object.fromEntries(winners.map(({ key, origin }) => [key, origin])) };
+}
+
+/** A `mapping.*` setting holds the name of a secret, not a secret. */
+export function isSecretSetting(key: string): boolean {
+  return SECRET.test(key) && !key.startsWith('mapping.');
 }
 
 /** `placement.softAffinity` gives VNFM_PLACEMENT_SOFT_AFFINITY. */
@@ -65,7 +83,8 @@ export function variableOf(key: string): string {
 
 function fromFile(file: string, warnings: string[]): Entry[] {
   const entries = new Map<Key, Entry>();
-  for (const [name, value] of readPairs(file)) {
+  const isSection = (name: string): boolean => !keyOf(name) || KEYS.some((key) => key.startsWith(`${name}.`));
+  for (const [name, value] of readPairs(file, isSection)) {
     const key = keyOf(name);
     if (key) {
       if (entries.has(key)) warnings.push(`${file} sets ${key} more than once. The last value counts.`);
@@ -74,7 +93,9 @@ function fromFile(file: string, warnings: string[]): Entry[] {
     } else if (!isBlank(value) || !KEYS.some((known) => known.startsWith(`${name}.`))) {
       // In YAML, `password:x` without a space is all key.
       const shown = name.replace(/[:=].*/s, '');
-      warnings.push(`${file} has the unknown setting ${shown}, which is ignored.${suggestion(shown, String)}`);
+      const instead = SUPERSEDED.find(([pattern]) => pattern.test(shown))?.[1];
+      if (instead) warnings.push(`${file} sets ${shown}, which is ignored. ${instead}`);
+      else warnings.push(`${file} has the unknown setting ${shown}, which is ignored.${suggestion(shown, String)}`);
     }
   }
   return [...entries.values()];
@@ -83,7 +104,7 @@ function fromFile(file: string, warnings: string[]): Entry[] {
 function fromVariables(env: NodeJS.ProcessEnv, warnings: string[]): Entry[] {
   const entries: Entry[] = [];
   for (const [name, value] of Object.entries(env)) {
-    if (!name.startsWith(PREFIX) || value === undefined) continue;
+    if (!name.startsWith(PREFIX) || value === undefined || CLIENTS_VARIABLES.includes(name)) continue;
     const rest = name.slice(PREFIX.length);
     const key = keyOf(rest);
     if (!key) {
@@ -111,7 +132,7 @@ function keyOf(name: string): Key | undefined {
 }
 
 function lettersOf(name: string): string {
-  return name.replace(/[._-]/g, '').toLowerCase();
+  return name.replace(/[._[\]-]/g, '').toLowerCase();
 }
 
 /** Names the setting that ends with `name`, or differs from it in one short stretch. */
@@ -128,17 +149,13 @@ function suggestion(name: string, spell: (key: string) => string): string {
   return near.length === 1 ? ` Did you mean ${near.map((key) => spell(key)).join()}?` : '';
 }
 
-function isBlank(value: unknown): boolean {
-  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
-}
-
 function trimmed(entry: Entry, warnings: string[]): Entry {
   const { key, value, origin } = entry;
   if (typeof value !== 'string') return entry;
   if (/^(["']).*\1$/.test(value.trim()))
     warnings.push(`${key}, from ${origin}, has quotes, which count as part of it.`);
   if (value === value.trim()) return entry;
-  if (!SECRET.test(key)) return { ...entry, value: value.trim() };
+  if (!isSecretSetting(key)) return { ...entry, value: value.trim() };
   warnings.push(`${key}, from ${origin}, begins or ends with white space, which counts as part of it.`);
   return entry;
 }
@@ -154,84 +171,8 @@ function faultOf({ key, value, origin }: Entry): string | undefined {
   const wrong: unknown = Array.isArray(value) && typeof issue.path[0] === 'number' ? value[issue.path[0]] : value;
   // A URL may carry a password before its @, or a token in its query.
   const shown =
-    typeof wrong === 'string' && !SECRET.test(key) && !/[@?]/.test(wrong) ? ` (${JSON.stringify(wrong)})` : '';
+    typeof wrong === 'string' && !isSecretSetting(key) && !/[@?]/.test(wrong) ? ` (${JSON.stringify(wrong)})` : '';
   const expected = issue.message.replace(/^.*?expected/, 'expected').replace(/, received .*/, '');
   const cure = typeof wrong === 'string' ? 'Correct or remove it.' : 'In YAML, quote text that begins with { or [.';
   return `${subject} has a wrong value${shown}: ${expected}. ${cure}`;
-}
-
-function readPairs(file: string): Pair[] {
-  const text = readText(file);
-  const firstSetting = /^[ \t]*[^\s#!].*/m.exec(text)?.[0] ?? '';
-  const isProperties = /\.properties$/i.test(file) || (!/\.ya?ml$/i.test(file) && /^[^:]*=/.test(firstSetting));
-  return isProperties ? parseProperties(text) : parseYaml(text, file);
-}
-
-function readText(file: string): string {
-  let bytes: Buffer;
-  try {
-    bytes = readFileSync(file);
-  } catch (error) {
-    throw new Problem('InvalidSetup', `Cannot read the settings file ${file}: ${messageOf(error)}. Check --config.`);
-  }
-  const [first, second] = bytes;
-  const isLittleEndian = (first === 0xff && second === 0xfe) || second === 0;
-  const isBigEndian = (first === 0xfe && second === 0xff) || first === 0;
-  const text = new TextDecoder(isLittleEndian ? 'utf-16le' : isBigEndian ? 'utf-16be' : 'utf-8').decode(bytes);
-  if (text.includes('\0')) {
-    throw new Problem('InvalidSetup', `The settings file ${file} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
-  }
-  // Files that were joined end to end have a byte-order mark at each seam.
-  return text.replace(/^\uFEFF/gm, '').replace(/\r\n?/g, '\n');
-}
-
-function parseProperties(text: string): Pair[] {
-  const pairs: Pair[] = [];
-  const lists = new Map<string, string[]>();
-  for (const [name = '', value = ''] of parseLines(text).filter((line) => Array.isArray(line))) {
-    // Spring's spelling of a list: `egress.allow[0]=…`.
-    const list = /^(.+)\[\d+\]$/.exec(name)?.[1];
-    if (list) lists.set(list, [...(lists.get(list) ?? []), value.trim()]);
-    else pairs.push([name.trim(), value]);
-  }
-  return [...pairs, ...lists];
-}
-
-function parseYaml(text: string, file: string): Pair[] {
-  const refuse = (cause: string): Problem => new Problem('InvalidSetup', `The settings file ${file} ${cause}`);
-  let documents: unknown[];
-  try {
-    // Text pasted from a web page has no-break spaces, which YAML would take for part of a key.
-    const spaced = text.replace(/^[ \u00A0]*(?:[\w.-]+:|-)?[ \u00A0]*/gm, (lead) => lead.replaceAll('\u00A0', ' '));
-    documents = loadAll(spaced, { schema: YAML_AS_TYPED });
-  } catch (error) {
-    if (!(error instanceof YAMLException)) throw error;
-    // The library's message quotes the file, and its reason may name a "tag" or an "alias" that is really a password.
-    const reason = /^[a-z -]*/i.exec(error.reason)?.[0].trim() ?? '';
-    const line = (error.mark?.line ?? 0) + 1;
-    throw refuse(`is not valid YAML at line ${line}: ${reason}. Indent with spaces, and quote values with symbols.`);
-  }
-
-  const pairs: Pair[] = [];
-  let keys = 0;
-  const flatten = (mapping: object, path: string[]): void => {
-    for (const [part, value] of Object.entries(mapping) as Pair[]) {
-      if (++keys > MAX_YAML_KEYS || path.length > MAX_YAML_DEPTH) throw refuse('expands too far. Check its aliases.');
-      const name = [...path, part].join('.');
-      const isSection = !keyOf(name) || KEYS.some((key) => key.startsWith(`${name}.`));
-      if (isMapping(value) && isSection) flatten(value, [...path, part]);
-      else pairs.push([name, value]);
-    }
-  };
-  for (const document of documents.filter((content) => !isBlank(content))) {
-    if (!isMapping(document)) {
-      throw refuse('holds no "key: value" lines. If it has key=value lines, end its name in .properties.');
-    }
-    flatten(document, []);
-  }
-  return pairs;
-}
-
-function isMapping(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

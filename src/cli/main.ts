@@ -2,10 +2,12 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { isProblem } from '../schemas/errors.js';
+import { adminCommands } from './admin/commands.js';
 import type { DemoFlags } from './demo/demo.js';
 import { packageCommand } from './package-command.js';
 import { sandboxCommand } from './sandbox-command.js';
 import type { ServerFlags } from './server/launch.js';
+import { vimCommand } from './vim/commands.js';
 
 const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -20,7 +22,7 @@ program
   .command('serve')
   .description('Run the VNF manager, with its own Temporal and MongoDB unless TEMPORAL_ADDRESS or MONGODB_URI is set')
   .option('--data <dir>', 'the data folder (default: .vnfm)')
-  .option('--port <n>', 'the port of the API, on loopback (default: 8250)')
+  .option('--port <n>', 'the port of the API (default: 8250)')
   .option('--config <file>', 'a YAML or .properties file of settings')
   .option('--role <role>', 'all, api or worker (default: all)')
   .action(async (flags: ServerFlags) => {
@@ -39,7 +41,8 @@ program
     process.exit();
   });
 
-program.addCommand(packageCommand()).addCommand(sandboxCommand());
+for (const command of [packageCommand(), vimCommand(), ...adminCommands(), sandboxCommand()])
+  program.addCommand(command);
 
 try {
   await program.parseAsync();

@@ -26,19 +26,37 @@ const DOMAIN = { id: 'default', name: 'Default' };
 const Named = z.object({ id: z.string().optional(), name: z.string().optional() });
 const InDomain = Named.extend({ domain: Named.optional() });
 const Login = z.object({
-  auth: z.object({
-    identity: z.object({ password: z.object({ user: InDomain.extend({ password: z.string() }) }) }),
-    scope: z.object({ project: InDomain }),
-  }),
+  auth: z.union([
+    z.object({
+      identity: z.object({ password: z.object({ user: InDomain.extend({ password: z.string() }) }) }),
+      scope: z.object({ project: InDomain }),
+    }),
+    z.object({
+      identity: z.object({ application_credential: z.object({ id: z.string(), secret: z.string() }) }),
+      scope: z.undefined().optional(),
+    }),
+  ]),
 });
 
-function logIn({ cloud, body, url }: OpenCall): Reply {
-  const { identity, scope } = Login.parse(body).auth;
-  const { user } = identity.password;
-  const project = cloud.projects.all().find(({ userId, name }) => refersTo(user, userId, name));
-  if (!project || user.password !== cloud.settings.password || !refersTo(scope.project, project.id, project.name)) {
-    throw unauthorized();
+/** Each user has one application credential, with the user's own id and password. `admin` may enter any project. */
+function projectOf(cloud: Cloud, auth: z.infer<typeof Login>['auth']): Project | undefined {
+  const projects = cloud.projects.all();
+  if ('application_credential' in auth.identity) {
+    const { id, secret } = auth.identity.application_credential;
+    return projects.find(({ userId }) => userId === id && secret === cloud.settings.password);
   }
+  const { user } = auth.identity.password;
+  const home = projects.find(({ userId, name }) => refersTo(user, userId, name));
+  if (!home || user.password !== cloud.settings.password) return undefined;
+  return projects.find(
+    (project) =>
+      (project.id === home.id || home.admin) && refersTo(auth.scope?.project ?? {}, project.id, project.name),
+  );
+}
+
+function logIn({ cloud, body, url }: OpenCall): Reply {
+  const project = projectOf(cloud, Login.parse(body).auth);
+  if (!project) throw unauthorized();
 
   const now = Date.now();
   for (const { id, expires } of cloud.tokens.all()) if (expires <= now) cloud.tokens.remove(id);

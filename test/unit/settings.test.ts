@@ -86,7 +86,7 @@ describe('loading settings', () => {
 
   it('takes an empty file, or one of comments and empty sections, for the defaults', () => {
     for (const content of ['', '# nothing\n', '---\n', 'nfvo:\n  # apiRoot: x\n']) {
-      expect(load(yaml(content))).to.deep.equal({ settings: Settings.parse({}), warnings: [] });
+      expect(load(yaml(content))).to.deep.equal({ settings: Settings.parse({}), warnings: [], origins: {} });
     }
   });
 
@@ -96,10 +96,10 @@ describe('loading settings', () => {
   });
 
   it('warns of unknown keys and variables, and names the likely one', () => {
-    const { warnings } = load({ ...properties('server.prot=1\nhttp.enabled=true'), env: { VNFM_EGRES_ALLOW: 'x' } });
+    const { warnings } = load({ ...properties('server.prot=1\nspring.banner=off'), env: { VNFM_EGRES_ALLOW: 'x' } });
     expect(warnings).to.have.length(3);
     expect(warnings[0]).to.match(/server\.prot.*Did you mean server\.port\?/);
-    expect(warnings[1]).to.match(/http\.enabled, which is ignored\.$/);
+    expect(warnings[1]).to.match(/spring\.banner, which is ignored\.$/);
     expect(warnings[2]).to.include('Did you mean VNFM_EGRESS_ALLOW?');
   });
 

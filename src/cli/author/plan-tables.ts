@@ -1,5 +1,6 @@
 import { specsOf, type NetworkSpec, type Spec, type VolumeSpec } from '../../planning/layout.js';
 import { listOf } from '../../schemas/errors.js';
+import { table, type Row } from '../table.js';
 import { grouped, memoryText, networkOf, type Preview, type VduPreview } from './preview.js';
 import { counted } from './terminal.js';
 
@@ -12,23 +13,23 @@ export function planTables(preview: Preview): string[] {
   );
   return [
     title,
-    ...table(
+    ...section(
       ['VDU', 'VMs', 'vCPUs', 'Memory', 'Disk', 'Image', 'VIM flavour'],
       vdus.map((vdu) => vduRow(vdu)),
     ),
-    ...table(
+    ...section(
       ['Volume', 'Count', 'Size', 'VDU', 'Image'],
       volumes.map(([one, count]) => volumeRow(one, count)),
     ),
-    ...table(['Network', 'Subnets', 'Provider'], specsOf('network', specs).map(networkRow)),
-    ...table(
+    ...section(['Network', 'Subnets', 'Provider'], specsOf('network', specs).map(networkRow)),
+    ...section(
       ['Port', 'Count', 'VDU', 'Network', 'Type'],
       grouped(specsOf('port', specs)).map(([port, count]) => {
         const { name, external } = networkOf(port, specs);
         return [port.templateId, count, port.vduId, external ? `external (${name})` : name, port.vnicType];
       }),
     ),
-    ...table(
+    ...section(
       ['Also', 'Kind'],
       specs.filter(({ kind }) => !TABULATED.has(kind)).map((spec) => [spec.label, kindText(spec)]),
     ),
@@ -36,8 +37,6 @@ export function planTables(preview: Preview): string[] {
     ...totals(preview),
   ];
 }
-
-type Row = (string | number | undefined)[];
 
 function vduRow({ id, count, first: { flavour, image, bootVolume } }: VduPreview): Row {
   const boot = bootVolume === undefined ? (image ?? '(from the grant)') : '(boots from a volume)';
@@ -85,16 +84,6 @@ function sum(numbers: number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
 }
 
-/** A table without rows is left out, and so is a column without values. */
-function table(heads: string[], rows: Row[]): string[] {
-  if (rows.length === 0) return [];
-  const columns = heads
-    .map((head, index) => [head, ...rows.map((row) => String(row[index] ?? ''))])
-    .filter((column) => column.slice(1).some((cell) => cell !== ''))
-    .map((column) => {
-      const width = Math.max(...column.map((cell) => cell.length));
-      return column.map((cell) => (cell || '-').padEnd(width));
-    });
-  const line = (index: number): string => columns.map((column) => column[index]).join('  ');
-  return ['', ...[heads, ...rows].map((_, index) => line(index).trimEnd())];
+function section(heads: string[], rows: Row[]): string[] {
+  return rows.length > 0 ? ['', ...table(heads, rows)] : [];
 }

@@ -10,6 +10,8 @@ import { DRAFT_PREFIX, hasCode } from './files.js';
 /** macOS allows 103 bytes and Linux 107. Node cuts a longer path without a word. */
 const MAX_SOCKET_PATH = 100;
 
+export class FolderInUse extends Problem {}
+
 /**
  * Takes a folder for this process, and returns the function that gives it back.
  *
@@ -51,7 +53,7 @@ async function renameOverEmpty(from: string, to: string): Promise<boolean> {
 async function removeDeadHolder(lock: string): Promise<void> {
   for (const name of await readdir(lock)) {
     if (await viaShortPath(join(lock, name), isListening)) {
-      throw new Problem(
+      throw new FolderInUse(
         'InvalidSetup',
         `Another vnfm server (pid ${parseInt(name, 10)}) is using the data folder ${dirname(lock)}. ` +
           'Stop that one, or give this one its own --data and --port.',

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { MongoClient, type Db } from 'mongodb';
+import { Problem } from '../../schemas/errors.js';
 import type { Program } from './binary.js';
 import { hasCode, readRecord, writeDurably } from './files.js';
 import { LOOPBACK } from './ports.js';
@@ -43,6 +44,17 @@ export function startMongoDb(options: EmbeddedOptions): Promise<MongoDbEndpoints
   return startServer({ name: 'mongodb', program: MONGODB, launch, diagnose }, options);
 }
 
+/** The URI of the embedded MongoDB that a running server has on this data folder. */
+export async function runningMongoDb(dataDir: string): Promise<string> {
+  const port = (await readRecord(join(dataDir, 'mongodb', 'port.json')))?.port;
+  if (typeof port === 'number') return uriOf(`${LOOPBACK}:${port}`);
+  throw new Problem('InvalidSetup', `The server on ${dataDir} runs no MongoDB of its own. Set MONGODB_URI as it has.`);
+}
+
+function uriOf(host: string): string {
+  return `mongodb://${host}/?directConnection=true`;
+}
+
 async function launch({ binary, home, port: claim, report }: LaunchContext): Promise<Launch<MongoDbEndpoints>> {
   // The set's configuration holds the port, so the same port as last time spares a reconfiguration.
   const portFile = join(home, 'port.json');
@@ -55,7 +67,7 @@ async function launch({ binary, home, port: claim, report }: LaunchContext): Pro
   if (port !== last) await writeDurably(portFile, `${JSON.stringify({ port })}\n`);
 
   const host = `${LOOPBACK}:${port}`;
-  const uri = `mongodb://${host}/?directConnection=true`;
+  const uri = uriOf(host);
   const args = [
     ...['--dbpath', home, '--bind_ip', LOOPBACK, '--port', `${port}`, '--nounixsocket', '--quiet'],
     ...['--replSet', REPLICA_SET, '--oplogSize', '256', '--wiredTigerCacheSizeGB', '0.25'],

@@ -48,7 +48,7 @@ describe('instantiating and terminating', () => {
     expect(volumes.map(({ size }) => size)).to.deep.equal([3]);
     const summary = (changes: any) =>
       Object.values<any[]>(changes).map((list) => list.map(({ changeType }) => changeType).join());
-    expect(summary(resourceChanges)).to.deep.equal(['ADDED,ADDED,ADDED,ADDED', 'ADDED', 'ADDED']);
+    expect(summary(resourceChanges)).to.deep.equal(['ADDED,ADDED,ADDED,ADDED', 'ADDED', 'ADDED', 'ADDED,ADDED,ADDED']);
     expect(resourceChanges.affectedVnfcs.map(({ id }: any) => id)).to.have.members(
       info.vnfcResourceInfo.map(({ id }: any) => id),
     );
