@@ -17,7 +17,10 @@ export function checkEtsi(type: string, value: unknown) {
   if (!hasEtsi) return;
   const validate = validators.get(type) ?? ajv.compile(schemaOf(type));
   validators.set(type, validate);
-  if (!validate(value))
+  // ETSI's documents demand a VIM of each resource even in SOL002, where the standard has none.
+  const text = JSON.stringify(value);
+  const isSol002 = /"href":"[^"]*\/ve_vnfm\//.test(text);
+  if (!validate(isSol002 ? JSON.parse(text.replaceAll('"resourceId":', '"vimConnectionId":"",$&')) : value))
     throw new Error(`Not a valid ${type}: ${ajv.errorsText(validate.errors)}\n${JSON.stringify(value)}`);
 }
 

@@ -37,6 +37,7 @@ export async function startStack(overrides: Partial<Record<keyof Settings, unkno
   const serve = (more: object) =>
     startServer({ settings: Settings.parse({ ...base, ...more }), log, folder, backends, teardown });
   const api = new Client((await serve({})).url);
+  const beside = new Teardown();
   const sandbox = await startSandbox({ buildMs: 5 });
   const mongo = new MongoClient(uri.href);
   const connection = await Connection.connect({ address: shared.temporalEnv.TEMPORAL_ADDRESS });
@@ -56,7 +57,25 @@ export async function startStack(overrides: Partial<Record<keyof Settings, unkno
       teardown = new Teardown();
       await serve({ 'server.port': new URL(api.url).port, ...more });
     },
+    /** A further API process on the same data. */
+    async replica(more: Partial<Record<keyof Settings, unknown>> = {}) {
+      const settings = Settings.parse({ ...base, 'server.role': 'api', 'server.port': 0, ...more });
+      const { urls } = await startServer({ settings, log, folder, backends, teardown: beside });
+      // Notifications and grant requests keep the first server's address.
+      await mongo
+        .db()
+        .collection('meta')
+        .updateOne({}, { $set: { apiRoot: api.url } });
+      return Object.assign(new Client(urls[0]!), { urls });
+    },
+    /** What a command needs to work on the same data. */
+    commandEnv: async () => ({
+      MONGODB_URI: uri.href,
+      VNFM_ENCRYPTION_KEY: await folder.encryptionKey(),
+      VNFM_DATA_DIR: folder.path,
+    }),
     async stop() {
+      await beside.run();
       await teardown.run();
       await Promise.all([sandbox.close(), mongo.close(), connection.close(), folder.release()]);
     },

@@ -11,7 +11,9 @@ const PAGES = readdirSync(new URL('docs', ROOT))
 describe('the documentation', () => {
   it('explains every setting', () => {
     const page = read('docs/settings.md');
-    expect(Object.keys(Settings.shape).filter((key) => !page.includes(`\`${key}\``))).to.deep.equal([]);
+    const has = (...names: string[]) => names.every((name) => page.includes(`\`${name}\``));
+    const explained = (key: string) => has(key) || has(key.replace(/\w+$/, '*'), key.split('.').pop()!);
+    expect(Object.keys(Settings.shape).filter((key) => !explained(key))).to.deep.equal([]);
   });
 
   it('lists every page in the README, and links only to files that exist', () => {
