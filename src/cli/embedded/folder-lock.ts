@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdir, mkdtemp, readdir, rename, rm, symlink } from 'node:fs/promises';
+import { mkdir, mkdtemp, readdir, rename, rm, symlink, unlink } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
@@ -35,7 +35,7 @@ export async function lockFolder(folder: string): Promise<() => Promise<void>> {
     throw error;
   }
   return async () => {
-    await rm(join(lock, name), { force: true });
+    await removeSocket(join(lock, name));
     server.close();
   };
 }
@@ -59,8 +59,16 @@ async function removeDeadHolder(lock: string): Promise<void> {
           'Stop that one, or give this one its own --data and --port.',
       );
     }
-    await rm(join(lock, name), { recursive: true, force: true });
+    await removeSocket(join(lock, name));
   }
+}
+
+/**
+ * Not `rm` at first, which stats its target. After a stat of a socket, Node 20's `realpathSync` stops resolving
+ * symlinks, and a package below a symlinked `node_modules` is then loaded twice, or by halves.
+ */
+function removeSocket(path: string): Promise<void> {
+  return unlink(path).catch(() => rm(path, { recursive: true, force: true }));
 }
 
 async function isListening(path: string): Promise<boolean> {

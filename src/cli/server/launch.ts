@@ -39,7 +39,6 @@ export async function launch(
   );
   const [backends, { startServer }] = await Promise.all([
     startBackends(settings, env, folder.path, (line) => console.log(line), teardown),
-    // One after the other: imported side by side, a CommonJS package that both use has been seen half loaded.
     import('./server.js').then(async (server) => {
       if (settings['server.role'] !== 'api') await import('./worker.js');
       return server;

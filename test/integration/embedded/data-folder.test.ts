@@ -1,5 +1,6 @@
 import { rejects } from 'node:assert/strict';
-import { chmodSync, readdirSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, realpathSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { openDataFolder } from '../../../src/cli/data-folder.js';
@@ -21,6 +22,17 @@ describe('the data folder', () => {
     expect([again, await second.encryptionKey()]).to.deep.equal([key, key]);
     expect([modeOf(path), modeOf(join(path, 'encryption.key'))]).to.deep.equal([0o700, 0o600]);
     await second.release();
+  });
+
+  it('leaves Node resolving symlinks once it has removed a lock’s socket', async () => {
+    const root = realpathSync(scratch());
+    symlinkSync(root, join(root, 'link'));
+    for (const name of ['one.cjs', 'two.cjs']) writeFileSync(join(root, name), '');
+    const { resolve } = createRequire(import.meta.url);
+    const folder = await openDataFolder(scratch());
+    resolve(join(root, 'link', 'one.cjs'));
+    await folder.release();
+    expect(resolve(join(root, 'link', 'two.cjs'))).to.equal(join(root, 'two.cjs'));
   });
 
   it('never replaces a damaged key', async () => {
