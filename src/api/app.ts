@@ -82,7 +82,9 @@ export function apiRoutes(api: Api, authenticator: Authenticator): Router {
     .use(requireLogin(api, authenticator), limitRate(api.settings))
     .use(routerOf(api, interfaces), descriptionRoutes(api, interfaces))
     .use('/vnfpkgm/v1', (_request, _response, next) => {
-      if (api.catalogue) return next();
-      throw new Problem('NotFound', 'Packages come from the NFVO in nfvo.apiRoot. Onboard them there.');
+      if (!api.catalogue) {
+        throw new Problem('NotFound', 'Packages come from the NFVO in nfvo.apiRoot. Onboard them there.');
+      }
+      next();
     });
 }

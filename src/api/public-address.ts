@@ -46,11 +46,13 @@ export function refuseForeignOrigin(api: Pick<Api, 'settings' | 'apiRoot'>): Req
       new URL(baseOf(api, request)).origin,
       `${request.protocol}://${request.get('Host') ?? ''}`,
     ];
-    if (origin === undefined || own().includes(origin)) return next();
-    throw new Problem(
-      'Forbidden',
-      'A web page of another origin may not call this API. Call it from a program, or from its own pages.',
-    );
+    if (origin !== undefined && !own().includes(origin)) {
+      throw new Problem(
+        'Forbidden',
+        'A web page of another origin may not call this API. Call it from a program, or from its own pages.',
+      );
+    }
+    next();
   };
 }
 

@@ -25,7 +25,7 @@ export function packageCommand(): Command {
     .option(
       '--trust <file>',
       'verify signatures against the certificates in this PEM file (repeatable)',
-      (file: string, files: string[] = []) => [...files, file],
+      (file: string, files: string[] | undefined) => [...(files ?? []), file],
     )
     .option('--require-signature', 'refuse a package that no trusted signer has signed')
     .action(check);

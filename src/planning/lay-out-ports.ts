@@ -81,7 +81,7 @@ function portOf(context: Context, wanted: Wanted, demand: Demand, taken: Set<str
 
   const { mac, addresses } = fitting ?? allocate(demand, names.label, taken);
   const { vnicType, ...options } = traits;
-  if (demand.borrowed && (Object.values(options).some((value) => value !== undefined) || cp.staticAddresses)) {
+  if (demand.borrowed && (Object.values<unknown>(options).some((value) => value !== undefined) || cp.staticAddresses)) {
     context.warn(
       `Port ${names.label} is the NFVO's, so what the VNFD says of its name, addresses and security is not applied.`,
     );

@@ -84,7 +84,7 @@ export const VnfInstance = z
   })
   .meta({ id: 'VnfInstance' });
 
-const affected = <Members extends z.ZodRawShape>(members: Members): z.ZodType =>
+const affected = (members: z.ZodRawShape): z.ZodType =>
   z.array(z.object({ id: text, changeType: text, resourceDefinitionId: maybe, ...members })).optional();
 
 /** SOL003 5.5.2.13. */

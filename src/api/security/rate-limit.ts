@@ -20,7 +20,9 @@ export function limitRate(settings: Settings): RequestHandler {
     const limit = request.method === 'GET' || request.method === 'HEAD' ? reads : writes;
     // An agent that is held back would look like one that has died.
     const retryAfterSeconds = limit && role !== 'agent' ? limit.buckets.take(id ?? request.ip ?? '') : 0;
-    if (!limit || retryAfterSeconds === 0) return next();
-    throw new Problem('TooManyRequests', `${limit.text} Wait as Retry-After says.`, { retryAfterSeconds });
+    if (limit && retryAfterSeconds > 0) {
+      throw new Problem('TooManyRequests', `${limit.text} Wait as Retry-After says.`, { retryAfterSeconds });
+    }
+    next();
   };
 }

@@ -63,7 +63,9 @@ export async function listen(
     ]);
   if (servers.length === 0)
     throw new Problem('InvalidSetup', 'http.enabled and https.enabled are both false. Set one to true.');
-  const close = async (): Promise<void> => void (await Promise.all(servers.map(([, , server]) => drain(server))));
+  const close = async (): Promise<void> => {
+    await Promise.all(servers.map(([, , server]) => drain(server)));
+  };
   teardown.add(close);
 
   const urls: string[] = [];

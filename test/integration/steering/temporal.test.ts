@@ -47,11 +47,11 @@ describe('an operation in Temporal', () => {
     const { api, sandbox } = stack;
     const vimConnectionInfo = [{ ...sandbox.connection, vimId: 'west' }];
     const { id, instanceId } = await failedWeb(stack, { vimConnectionInfo }, { vnfInstanceName: 'shop' });
-    const other = await failedWeb(stack);
+    const other = await failedWeb(stack, { vimConnectionInfo: [{ ...sandbox.connection, vimId: 'east' }] });
 
     await expectFound('VnfOperationState="FAILED_TEMP"', id, other.id);
     await expectFound('VnfInstanceName="shop"', id);
-    await expectFound('VnfVim="sandbox"', other.id);
+    await expectFound('VnfVim="east"', other.id);
     await api.decide(id, 'retry');
     const termination = await api.terminate(instanceId);
 
@@ -131,7 +131,8 @@ describe('an operation in Temporal', () => {
     await rollback.reached;
     await request(id, rollback.release);
 
-    await expectFound(`VnfInstanceId="${instanceId}" AND VnfVim="sandbox" AND ExecutionStatus="Running"`, id);
+    const [{ vimId }] = (await api.instance(instanceId)).vimConnectionInfo;
+    await expectFound(`VnfInstanceId="${instanceId}" AND VnfVim="${vimId}" AND ExecutionStatus="Running"`, id);
     await api.decide(id, 'retry');
     await expectRecordEqualsVim(api, cloud, instanceId);
   });
