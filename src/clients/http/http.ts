@@ -9,7 +9,7 @@ export interface HttpRequest {
   url: string;
   /** Names in lower case. */
   headers?: Record<string, string>;
-  /** Sent as JSON, unless it is a string. */
+  /** Sent as JSON, unless it is a string or a Buffer. */
   body?: unknown;
   /** For the whole exchange; with `download`, for each silence. */
   timeoutSeconds: number;
@@ -21,6 +21,8 @@ export interface HttpRequest {
 export interface HttpResponse {
   status: number;
   header(name: string): string | undefined;
+  /** Each value of a header that may be repeated, such as `set-cookie`. */
+  headers(name: string): string[];
   text: string;
   /** The parsed body, or undefined if it is not JSON. */
   json: unknown;
@@ -87,7 +89,7 @@ export class Http {
   }
 
   private async follow(wish: HttpRequest, signal: AbortSignal): Promise<Dispatcher.ResponseData> {
-    const body = wish.body === undefined || typeof wish.body === 'string' ? wish.body : JSON.stringify(wish.body);
+    const body = bodyOf(wish);
     let headers = { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...wish.headers };
     let url = new URL(wish.url);
     for (let hops = 0; ; hops++) {
@@ -104,6 +106,10 @@ export class Http {
       url = next;
     }
   }
+}
+
+function bodyOf({ body }: HttpRequest): string | Buffer | undefined {
+  return body === undefined || typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
 }
 
 /** A body may hold credentials, so only a GET is sent on to another origin. */
@@ -150,8 +156,10 @@ async function handOver(
 }
 
 function answer({ statusCode, headers }: Dispatcher.ResponseData, text: string): HttpResponse {
-  const header = (name: string): string | undefined => [headers[name.toLowerCase()]].flat()[0];
-  return { status: statusCode, header, text, json: parse(text), retryAfterSeconds: seconds(header('retry-after')) };
+  const all = (name: string): string[] => [headers[name.toLowerCase()] ?? []].flat();
+  const header = (name: string): string | undefined => all(name)[0];
+  const retryAfterSeconds = seconds(header('retry-after'));
+  return { status: statusCode, header, headers: all, text, json: parse(text), retryAfterSeconds };
 }
 
 function parse(text: string): unknown {

@@ -1,6 +1,8 @@
+import type { Spec as PlannedSpec } from '../../planning/layout.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import type { SecurityRule, Subnet, VirtualLink } from '../../vnfd/model.js';
 import type { Http } from '../http/http.js';
+import type { Feature } from './features.js';
 
 /**
  * What the engine needs of a cloud. Every call may be repeated, and may be cut off at any point.
@@ -22,8 +24,17 @@ export interface VimDriver {
   checkDay0(day0: Day0, signal: AbortSignal): Promise<void>;
 }
 
-/** How a kind of VIM is recognised and reached. */
+/**
+ * How a kind of VIM is recognised and reached. Every type's module is loaded at start, so a library that only this
+ * VIM needs is brought in with `import()` at the first call.
+ */
 export interface VimType {
+  /** For messages, such as "vCloud Director". */
+  title: string;
+  /** What it cannot do, each with the reason as a clause in lower case: "EC2 chooses every MAC address itself". */
+  lacks: Partial<Record<Feature, string>>;
+  /** A limit that is no whole feature, such as the size of a subnet. Pure. It may see a draft, made before the grant. */
+  refuse?(spec: PlannedSpec): Refusal | undefined;
   /** The values of `vimType` that select it, in upper case. */
   names: string[];
   /** Reads the connection without any I/O. Throws `InvalidRequest`, naming the member that is missing or wrong. */
@@ -33,6 +44,13 @@ export interface VimType {
    * the project or region. It needs no credentials, and is absent if the connection has no endpoint.
    */
   locate(connection: VimConnectionInfo): { endpoint: string; project?: string } | undefined;
+}
+
+export interface Refusal {
+  /** The VNFD's property or the request's member, such as `l3_protocol_data.cidr`. */
+  property: string;
+  /** A clause in lower case: "a subnet must be between /16 and /28". */
+  reason: string;
 }
 
 export interface DriverOptions {
@@ -49,8 +67,12 @@ export interface Marker {
 }
 
 export interface Collection<Spec, Item extends Found> {
-  /** Everything of this kind that carries a marker of `owner`, oldest first. */
-  list(owner: string, signal: AbortSignal): Promise<Item[]>;
+  /**
+   * Everything of this kind that carries a marker of `owner`, oldest first. `recorded` holds the ids that the engine
+   * knows. It is for a kind of which the VIM keeps no trace until a server uses it: there the id says all, `create`
+   * makes no call, and what is recorded exists.
+   */
+  list(owner: string, signal: AbortSignal, recorded?: string[]): Promise<Item[]>;
   /** Everything that carries exactly this marker, oldest first. */
   find(marker: Marker, signal: AbortSignal): Promise<Item[]>;
   /** Makes one call that creates the resource with its marker, and returns as soon as it has an id. */

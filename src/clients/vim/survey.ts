@@ -18,7 +18,8 @@ export async function survey(
   signal: AbortSignal,
 ): Promise<Sighting[]> {
   const own = KINDS.map(async (kind) => {
-    const items = await collectionOf(driver, kind).list(instanceId, signal);
+    const ids = recorded.flatMap(({ spec, vimId }) => (spec.kind === kind && !isBorrowed(spec) ? vimId : []));
+    const items = await collectionOf(driver, kind).list(instanceId, signal, ids);
     return items.map((item) => sightingOf(kind, item.uid ?? '', item));
   });
   const borrowed = recorded.map(async ({ spec, vimId }) => {

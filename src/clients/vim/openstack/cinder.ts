@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { MARKER_KEY, markerIn } from '../markers.js';
 import type { Kind, Client } from './client.js';
-import { MARKER_KEY, markerIn } from './markers.js';
 
 const Volume = z
   .object({

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Collection, Found, GroupSpec } from '../driver.js';
+import { carrying, checkMarker, markerIn, markerText } from '../markers.js';
 import type { Kind, Client } from './client.js';
-import { carrying, checkMarker, markerIn, markerText } from './markers.js';
 
 /** Nova does not tell a group's age. */
 const Group = z

@@ -4,7 +4,7 @@ import { isTransient, type Http, type HttpResponse } from '../../http/http.js';
 import type { Connection } from './connection.js';
 import { refusal, wordsOf } from './refusals.js';
 import { SERVICES, type Service } from './services.js';
-import { abortable } from './sharing.js';
+import { abortable } from '../sharing.js';
 
 const Token = z.object({
   issued_at: z.coerce.date(),

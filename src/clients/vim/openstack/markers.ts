@@ -1,17 +1,7 @@
-import { Problem } from '../../../schemas/errors.js';
-import type { Marker } from '../driver.js';
-
 // All that this file writes is a stored format: VNFs that are running now carry it. See docs/openstack.md.
-
-export const MARKER_KEY = 'durable-vnfm';
-export const OWNER_KEY = 'durable-vnfm-owner';
 
 /** Sets the rules that the driver added to a security group apart from those that Neutron gave it. */
 export const RULE_DESCRIPTION = 'durable-vnfm';
-
-export function markerText({ owner, uid }: Marker): string {
-  return `durable-vnfm:${owner}:${uid}`;
-}
 
 /** Nova cannot filter by metadata for a member, and a tag is too short for a whole marker. So a server has two. */
 export function ownerTag(owner: string): string {
@@ -20,33 +10,4 @@ export function ownerTag(owner: string): string {
 
 export function uidTag(uid: string): string {
   return `durable-vnfm-uid:${uid}`;
-}
-
-/** The marker is the text's last word. */
-export function markerIn(text: string | null | undefined): Marker | undefined {
-  const [, owner, uid] = /(?:^| )durable-vnfm:([0-9a-z-]+):([0-9a-z-]+)$/.exec(text ?? '') ?? [];
-  return owner && uid ? { owner, uid } : undefined;
-}
-
-/** A resource as it is read from the VIM. */
-export interface Marked {
-  id: string;
-  marker: Marker | undefined;
-  created: string;
-}
-
-/** Oldest first. OpenStack keeps whole seconds, so the id breaks ties, and every reader gets the same order. */
-export function carrying<T extends Marked>({ owner, uid }: { owner: string; uid?: string }, rows: T[]): T[] {
-  return rows
-    .filter(({ marker }) => marker?.owner === owner && (uid ?? marker.uid) === marker.uid)
-    .sort((a, b) => a.created.localeCompare(b.created) || a.id.localeCompare(b.id));
-}
-
-export function checkMarker(kind: string, id: string, found: Marker | undefined, wanted: Marker): void {
-  if (found?.owner === wanted.owner && found.uid === wanted.uid) return;
-  throw new Problem(
-    'VimError',
-    `The ${kind} ${id} does not carry the marker ${markerText(wanted)}, so it was not deleted. ` +
-      'If it does belong to this VNF, delete it on the VIM.',
-  );
 }

@@ -2,11 +2,11 @@ import ipaddr from 'ipaddr.js';
 import { Problem } from '../../../schemas/errors.js';
 import type { Subnet } from '../../../vnfd/model.js';
 import type { Collection, Found, NetworkSpec } from '../driver.js';
+import { checkMarker, markerText } from '../markers.js';
+import type { Waiter } from '../waiter.js';
 import type { Client } from './client.js';
-import { checkMarker, markerText } from './markers.js';
 import { NETWORK, NeutronReader, removeOnceReleased, SUBNET, type Network } from './neutron.js';
 import { isRefusal } from './refusals.js';
-import type { Waiter } from './waiter.js';
 
 /**
  * For a network that is to have no subnet. Nova refuses to boot on a port without an address, unless it is Yoga or

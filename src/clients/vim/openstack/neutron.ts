@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { isProblem } from '../../../schemas/errors.js';
 import type { FoundPort, Marker } from '../driver.js';
+import { carrying, markerIn, markerText, type Marked } from '../markers.js';
+import { SharedReads } from '../sharing.js';
+import type { Waiter } from '../waiter.js';
 import type { Kind, Client } from './client.js';
-import { carrying, markerIn, markerText, type Marked } from './markers.js';
 import { isRefusal } from './refusals.js';
-import { SharedReads } from './sharing.js';
-import type { Waiter } from './waiter.js';
 
 const common = { id: z.string(), description: z.string().nullish(), created_at: z.string().nullish() };
 

@@ -12,10 +12,13 @@ import { serverActions } from './server-actions.js';
 import { ServerReader } from './server-reader.js';
 import { servers } from './servers.js';
 import { volumes } from './volumes.js';
-import { Waiter } from './waiter.js';
+import { Waiter } from '../waiter.js';
 
 /** Drives Keystone v3, Nova, Neutron, Cinder and Glance as an ordinary project member. See docs/openstack.md. */
 export const openStack: VimType = {
+  title: 'OpenStack',
+  lacks: {},
+
   // ETSI's V_2 is in wide use for clouds that speak Keystone v3, which is all that OpenStack has had since 2018.
   names: ['OPENSTACK_V3', 'OPENSTACK', 'ETSINFV.OPENSTACK_KEYSTONE.V_3', 'ETSINFV.OPENSTACK_KEYSTONE.V_2'],
 

@@ -1,6 +1,6 @@
 import type { Collection, FoundPort, PortSpec } from '../driver.js';
+import { checkMarker, markerText } from '../markers.js';
 import type { Client } from './client.js';
-import { checkMarker, markerText } from './markers.js';
 import { foundPort, NETWORK, NeutronReader, PORT, SUBNET, type Network } from './neutron.js';
 
 export function ports(client: Client): Collection<PortSpec, FoundPort> {

@@ -2,11 +2,12 @@ import type { z } from 'zod';
 import { Problem } from '../../../schemas/errors.js';
 import type { SecurityRule } from '../../../vnfd/model.js';
 import type { Collection, Found, SecurityGroupSpec } from '../driver.js';
+import { checkMarker, markerText } from '../markers.js';
+import type { Waiter } from '../waiter.js';
 import type { Client } from './client.js';
-import { checkMarker, markerText, RULE_DESCRIPTION } from './markers.js';
+import { RULE_DESCRIPTION } from './markers.js';
 import { NeutronReader, removeOnceReleased, SECURITY_GROUP, SECURITY_RULE, type SecurityGroup } from './neutron.js';
 import { isRefusal } from './refusals.js';
-import type { Waiter } from './waiter.js';
 
 type RuleMembers = Omit<z.infer<typeof SECURITY_RULE.shape>, 'id' | 'description'>;
 

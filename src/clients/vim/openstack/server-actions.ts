@@ -5,7 +5,7 @@ import { pathOf, type Client } from './client.js';
 import { NeutronReader, PORT } from './neutron.js';
 import { sentence, unlessMissing } from './refusals.js';
 import { SERVER_ID, type Server, type ServerReader } from './server-reader.js';
-import type { Waiter } from './waiter.js';
+import type { Waiter } from '../waiter.js';
 
 const POWER = {
   start: { body: { 'os-start': null }, goal: 'ACTIVE' },

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { FoundServer, Marker } from '../driver.js';
+import { carrying, MARKER_KEY, markerIn } from '../markers.js';
+import { SharedReads } from '../sharing.js';
 import { pathOf, type Kind, type Query, type Client } from './client.js';
-import { carrying, MARKER_KEY, markerIn, ownerTag, uidTag } from './markers.js';
+import { ownerTag, uidTag } from './markers.js';
 import { unlessMissing } from './refusals.js';
-import { SharedReads } from './sharing.js';
 
 const Metadata = z.record(z.string(), z.string());
 

@@ -1,12 +1,13 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundServer, ServerSpec } from '../driver.js';
+import { checkMarker, MARKER_KEY, markerText } from '../markers.js';
+import type { Poll, Waiter } from '../waiter.js';
 import { pathOf, type Client } from './client.js';
 import { day0Call } from './day0.js';
 import { checkDisks, disksOf } from './disks.js';
-import { checkMarker, MARKER_KEY, markerText, ownerTag, uidTag } from './markers.js';
+import { ownerTag, uidTag } from './markers.js';
 import { sentence } from './refusals.js';
 import { foundServer, SERVER_ID, type Server, type ServerReader } from './server-reader.js';
-import type { Poll, Waiter } from './waiter.js';
 
 export function servers(client: Client, reader: ServerReader, waiter: Waiter): Collection<ServerSpec, FoundServer> {
   async function built({ id, uid }: FoundServer, name: string, signal: AbortSignal): Promise<FoundServer | false> {

@@ -1,10 +1,10 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, Found, FoundVolume, VolumeSpec } from '../driver.js';
+import { carrying, checkMarker, MARKER_KEY, markerText, OWNER_KEY } from '../markers.js';
+import type { Poll, Waiter } from '../waiter.js';
 import { VOLUME, watchVolume, type Volume } from './cinder.js';
 import type { Client } from './client.js';
-import { carrying, checkMarker, MARKER_KEY, markerText, OWNER_KEY } from './markers.js';
 import { isRefusal } from './refusals.js';
-import type { Poll, Waiter } from './waiter.js';
 import { availableZones } from './zones.js';
 
 const DELETABLE = ['available', 'error', 'error_restoring', 'error_extending', 'error_managing'];

@@ -1,4 +1,4 @@
-import { isProblem, Problem } from '../../../schemas/errors.js';
+import { isProblem, Problem } from '../../schemas/errors.js';
 
 export interface Poll {
   /** Whether to make, this time, the checks that are too dear for every poll. */
