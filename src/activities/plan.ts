@@ -32,7 +32,8 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
   const vim = chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId, grant);
   const granted = { grant, vimConnectionId: vim.chosen.id, driver: vims.driver(vim.chosen) };
 
-  const target = intent.shape && (await resolve(starting, intent.shape, granted, signal));
+  const admit = (wanted: Target): void => vims.admit(vim.chosen, wanted);
+  const target = intent.shape && (await resolve(starting, intent.shape, granted, signal, admit));
   const otherFlavours = present.vnfd.flavourIds.length > 1;
   const { shutdown } = intent;
   await store.transaction(async (tx) => {
@@ -47,6 +48,7 @@ async function resolve(
   wanted: Shape,
   { grant, vimConnectionId, driver }: Granted,
   signal: AbortSignal,
+  admit: (target: Target) => void,
 ): Promise<Target> {
   const { lookUp } = driver;
   const flavour = present.vnfd.flavour(wanted.flavourId, wanted.inputs);
@@ -64,6 +66,7 @@ async function resolve(
   });
   const { layout, rules } = target;
   if (!layout) return target;
+  admit(target);
   if (!present.layout || intent.conform) refuseIdlePools(flavour, layout);
 
   const warnings = [...(task.request.additionalParams ? (flavour.warnings ?? []) : []), ...target.warnings];

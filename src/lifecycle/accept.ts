@@ -7,7 +7,7 @@ import { TASK_REQUESTS, type Task, type TaskOperation } from '../schemas/lcm-req
 import type { Decision } from '../schemas/lcm-states.js';
 import { parse, type KeyValuePairs } from '../schemas/parse.js';
 import type { InstanceDoc, OccurrenceDoc } from '../store/documents.js';
-import { getInstance } from '../store/instances.js';
+import { connectionInUse, getInstance } from '../store/instances.js';
 import { openOccurrence, type Opening } from '../store/occurrences.js';
 import { TASK_ROUTES } from '../store/views/instance-view.js';
 import type { Lifecycle } from './context.js';
@@ -50,7 +50,7 @@ export async function accept(
 async function rehearse(lifecycle: Lifecycle, instance: InstanceDoc, task: Task): Promise<void> {
   const { store, nfvo, vims } = lifecycle;
   const present = await loadPresent(lifecycle, instance);
-  targetOf(intentOf(task, present), present, {
+  const target = targetOf(intentOf(task, present), present, {
     occurrenceId: '',
     vnfName: '',
     softAffinity: false,
@@ -59,9 +59,13 @@ async function rehearse(lifecycle: Lifecycle, instance: InstanceDoc, task: Task)
 
   const offered = 'vimConnectionInfo' in task.request ? (task.request.vimConnectionInfo ?? []) : [];
   if (nfvo.builtIn)
-    vims.driver(chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId).chosen);
+    vims.admit(
+      chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId).chosen,
+      target,
+    );
   else if (task.operation === 'INSTANTIATE' && offered.length === 1)
-    offered.forEach((connection) => vims.driver(connection));
+    offered.forEach((connection) => vims.admit(connection, target, true));
+  else if (present.layout && target.layout) vims.admit(connectionInUse(store, instance), target, true);
 }
 
 /** ESC's `rollback_required`: true rules out fail, and false rules out rollback. */

@@ -21,9 +21,10 @@ export class Bench {
   constructor(
     readonly connection: VimConnectionInfo,
     options: Partial<DriverOptions> = {},
+    type = openStack,
   ) {
     const defaults = { http: this.http, requestTimeoutSeconds: 60, buildTimeoutSeconds: 120 };
-    this.driver = openStack.connect(connection, { ...defaults, ...options });
+    this.driver = type.connect(connection, { ...defaults, ...options });
   }
 
   marker(uid: string): Marker {

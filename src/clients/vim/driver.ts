@@ -216,9 +216,12 @@ export interface FoundNetwork {
 
 export interface FoundPort extends Found {
   networkId: string;
+  /** Empty where the VIM does not tell. */
   mac: string;
   addresses: { address: string; subnetId?: string }[];
   serverId?: string;
+  /** In place of `serverId`, where a VM's interface shows nothing but its network: that network, as in `wires`. */
+  wire?: string;
 }
 
 export interface FoundVolume extends Found {
@@ -229,4 +232,6 @@ export interface FoundServer extends Found {
   running: boolean;
   /** Set if it is neither running steadily nor off: paused, say, or in the middle of a reboot. */
   unsettled?: boolean;
+  /** The `wire` of each interface, on a VIM whose ports have one. */
+  wires?: string[];
 }

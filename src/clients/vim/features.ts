@@ -1,4 +1,5 @@
-import type { Kind, Spec } from '../../planning/layout.js';
+import { networkOf } from '../../planning/claims.js';
+import type { Kind, PortSpec, Spec } from '../../planning/layout.js';
 import type { Day0File } from '../../vnfd/model.js';
 
 interface Wish {
@@ -6,22 +7,29 @@ interface Wish {
   what: string;
   /** The VNFD's property, or the request's member, that asks for it. */
   property: string;
-  /** `day0` is the data of a server. */
-  askedBy(spec: Spec, day0: Day0File[]): boolean;
+  /** `day0` is the data of a server, and `all` the whole layout. */
+  askedBy(spec: Spec, day0: Day0File[], all: Spec[]): boolean;
 }
 
 function wish<K extends Kind>(
   kind: K,
   what: string,
   property: string,
-  test: (spec: Extract<Spec, { kind: K }>, day0: Day0File[]) => unknown = () => true,
+  test: (spec: Extract<Spec, { kind: K }>, day0: Day0File[], all: Spec[]) => unknown = () => true,
 ): Wish {
-  const askedBy = (spec: Spec, day0: Day0File[]): boolean =>
-    spec.kind === kind && Boolean(test(spec as Extract<Spec, { kind: K }>, day0));
+  const askedBy = (spec: Spec, day0: Day0File[], all: Spec[]): boolean =>
+    spec.kind === kind && Boolean(test(spec as Extract<Spec, { kind: K }>, day0, all));
   return { what, property, askedBy };
 }
 
 const isUserData = ({ destination }: Day0File): boolean => destination === '--user-data';
+
+/** Before the grant, a port may not know its network yet. */
+function hasTwin(port: PortSpec, _: unknown, all: Spec[]): boolean {
+  if (port.vnfcId === undefined || (port.link.type !== 'internal' && port.link.networkId === '')) return false;
+  const siblings = all.filter((one): one is PortSpec => one.kind === 'port' && one.vnfcId === port.vnfcId);
+  return siblings.some((other) => other !== port && networkOf(other.link) === networkOf(port.link));
+}
 
 /** All that a VNF may ask for and some VIM cannot give. A `VimType` lists those that it lacks. */
 export const FEATURES = {
@@ -39,6 +47,7 @@ export const FEATURES = {
   borrowedPorts: wish('port', 'a port of the NFVO’s', 'extLinkPorts', ({ borrowed }) => borrowed),
   virtualAddresses: wish('port', 'a virtual address', 'VipCp', ({ virtual }) => virtual),
   loosePorts: wish('port', 'a port on no VM', 'VnfExtCp', ({ vnfcId, virtual }) => vnfcId === undefined && !virtual),
+  twinPorts: wish('port', 'a second interface of its VM on one network', 'virtual_link or extCps', hasTwin),
   fixedMacs: wish('port', 'a fixed MAC address', 'macAddress', ({ mac }) => mac),
   fixedAddresses: wish('port', 'a fixed IP address', 'fixedAddresses or ip_subnet', ({ addresses }) =>
     addresses.some(({ address }) => address),
@@ -72,8 +81,8 @@ export const FEATURES = {
     'vim_flavor or the grant’s vimFlavourId',
     ({ flavour }) => typeof flavour === 'string',
   ),
-  userData: wish('server', 'user data', 'boot_data or configurable_properties', (_, day0) => day0.some(isUserData)),
-  day0Files: wish('server', 'day-0 files', 'boot_data or configurable_properties', (_, day0) => !day0.every(isUserData)),
+  userData: wish('server', 'user data', 'boot_data or config_data', (_, day0) => day0.some(isUserData)),
+  day0Files: wish('server', 'day-0 files', 'boot_data or config_data', (_, day0) => !day0.every(isUserData)),
 } satisfies Record<string, Wish>;
 
 export type Feature = keyof typeof FEATURES;

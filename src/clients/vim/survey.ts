@@ -2,6 +2,7 @@ import { isBorrowed, type Kind, type PortAddresses, type Resource } from '../../
 import type { Sighting } from '../../planning/reconcile.js';
 import { isProblem } from '../../schemas/errors.js';
 import type { Collection, Found, FoundPort, FoundServer, VimDriver } from './driver.js';
+import { holdersByWire } from './wires.js';
 
 /** Users come before what they use, which is the order in which they can be deleted. */
 export const KINDS: Kind[] = ['server', 'port', 'volume', 'group', 'securityGroup', 'network'];
@@ -20,18 +21,23 @@ export async function survey(
   const own = KINDS.map(async (kind) => {
     const ids = recorded.flatMap(({ spec, vimId }) => (spec.kind === kind && !isBorrowed(spec) ? vimId : []));
     const items = await collectionOf(driver, kind).list(instanceId, signal, ids);
-    return items.map((item) => sightingOf(kind, item.uid ?? '', item));
+    return items.map((item) => ({ kind, uid: item.uid ?? '', item }));
   });
   const borrowed = recorded.map(async ({ spec, vimId }) => {
     if (!isBorrowed(spec)) return [];
     try {
-      return [sightingOf(spec.kind, spec.uid, await driver.lookUp[spec.kind](vimId, signal))];
+      return [{ kind: spec.kind, uid: spec.uid, item: await driver.lookUp[spec.kind](vimId, signal) }];
     } catch (error) {
       if (isProblem(error, 'VimResourceMissing')) return [];
       throw error;
     }
   });
-  return (await Promise.all([...own, ...borrowed])).flat();
+  const seen = (await Promise.all([...own, ...borrowed])).flat();
+  const holders = holdersByWire(
+    seen.map(({ item }) => item),
+    recorded,
+  );
+  return seen.map(({ kind, uid, item }) => sightingOf(kind, uid, { serverId: holders.get(item.id), ...item }));
 }
 
 function sightingOf(kind: Kind, uid: string, item: Found & Partial<FoundPort & FoundServer>): Sighting {

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
+import type { Target } from '../../planning/target.js';
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import { Recent } from '../recent.js';
 import type { DriverOptions, VimDriver, VimType } from './driver.js';
 import { openStack } from './openstack/openstack.js';
+import { refuseUnsupported } from './unsupported.js';
 
 const VIM_TYPES: VimType[] = [openStack];
 
@@ -15,12 +17,21 @@ export class Vims {
 
   /** Does no I/O. Throws `InvalidRequest` for a connection that no driver could use. */
   driver(connection: VimConnectionInfo): VimDriver {
-    const type = VIM_TYPES.find(({ names }) => names.includes(connection.vimType.toUpperCase()));
-    if (!type) {
-      const cause = `vimConnectionInfo ${connection.id} has the vimType "${connection.vimType}", which is not known.`;
-      throw new Problem('InvalidRequest', `${cause} Use one of: ${listOf(VIM_TYPES.flatMap(({ names }) => names))}.`);
-    }
+    const type = vimTypeOf(connection);
     const key = createHash('sha256').update(JSON.stringify(connection)).digest('hex');
     return this.drivers.get(key, () => type.connect(connection, this.options));
   }
+
+  /** As `driver`, and also refuses a target that this type of VIM cannot build. A `draft` still awaits its grant. */
+  admit(connection: VimConnectionInfo, target: Target, draft = false): void {
+    this.driver(connection);
+    refuseUnsupported(vimTypeOf(connection), connection.id, target, draft);
+  }
+}
+
+export function vimTypeOf({ id, vimType }: VimConnectionInfo): VimType {
+  const type = VIM_TYPES.find(({ names }) => names.includes(vimType.toUpperCase()));
+  if (type) return type;
+  const cause = `vimConnectionInfo ${id} has the vimType "${vimType}", which is not known.`;
+  throw new Problem('InvalidRequest', `${cause} Use one of: ${listOf(VIM_TYPES.flatMap(({ names }) => names))}.`);
 }

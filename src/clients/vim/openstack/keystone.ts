@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { isProblem, listOf, Problem } from '../../../schemas/errors.js';
 import { isTransient, type Http, type HttpResponse } from '../../http/http.js';
+import { LoginLatch } from '../login-latch.js';
+import { abortable } from '../sharing.js';
 import type { Connection } from './connection.js';
 import { refusal, wordsOf } from './refusals.js';
 import { SERVICES, type Service } from './services.js';
-import { abortable } from '../sharing.js';
 
 const Token = z.object({
   issued_at: z.coerce.date(),
@@ -39,6 +40,7 @@ const RENEWAL_MARGIN_MS = 5 * 60_000;
 export class Keystone {
   private current: Login | undefined;
   private pending: Promise<Login> | undefined;
+  private readonly latch = new LoginLatch();
 
   constructor(
     private readonly connection: Connection,
@@ -87,7 +89,12 @@ export class Keystone {
   private async logIn(): Promise<Login> {
     const { authUrl, user } = this.connection;
     const asked = Date.now();
-    const response = await this.post();
+    // Only a 401 counts towards a lock-out.
+    const response = await this.latch.attempt(async () => {
+      const answer = await this.post();
+      if (answer.status === 401) throw this.failedLogin(401, wordsOf(answer, user.password));
+      return answer;
+    });
     const token = response.header('x-subject-token');
     const body = z.object({ token: Token }).safeParse(response.json).data?.token;
     if (response.status < 300 && token && body) {

@@ -1,0 +1,20 @@
+import { readFileSync } from 'node:fs';
+import { dump, load } from 'js-yaml';
+import { zipFiles } from '../../src/vnfd/zip.js';
+import { toscaMeta } from '../support/packages.js';
+
+export const DISKLESS = 'example-web-vnf-diskless';
+
+/** The example VNF without the database's volume. */
+export function disklessPackage() {
+  const file = new URL('../../examples/web-vnf/Definitions/web-vnf.yaml', import.meta.url);
+  const vnfd: any = load(readFileSync(file, 'utf8'));
+  const nodes = vnfd.topology_template.node_templates;
+  nodes.vnf.properties.descriptor_id = DISKLESS;
+  delete nodes.db_data;
+  delete nodes.db.requirements;
+  return zipFiles([
+    { path: 'TOSCA-Metadata/TOSCA.meta', content: toscaMeta('vnfd.yaml') },
+    { path: 'vnfd.yaml', content: dump(vnfd) },
+  ]);
+}
