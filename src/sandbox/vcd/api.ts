@@ -42,7 +42,8 @@ export function badRequest(message: string): ApiError {
 /** What does not exist is forbidden, as on the real one. */
 export function existing<T>(entity: T | undefined): T {
   if (entity !== undefined) return entity;
-  const message = 'Either you need some or all of the following rights to perform operations or the target entity is invalid.';
+  const message =
+    'Either you need some or all of the following rights to perform operations or the target entity is invalid.';
   throw new ApiError(403, 'ACCESS_TO_RESOURCE_IS_FORBIDDEN', message);
 }
 

@@ -5,14 +5,24 @@ import { vmHref } from './vm-views.js';
 import { fields, tag, type Markup } from './xml.js';
 
 export const diskRoutes: Route[] = [
-  { method: 'POST', path: '/vdc/[^/]+/disk', takes: ['diskCreateParams', 'DiskCreateParams'], status: 201, answer: create },
+  {
+    method: 'POST',
+    path: '/vdc/[^/]+/disk',
+    takes: ['diskCreateParams', 'DiskCreateParams'],
+    status: 201,
+    answer: create,
+  },
   { method: 'GET', path: '/disk/([^/]+)', answer: (call) => diskView(call.cloud, diskOf(call)) },
   {
     method: 'GET',
     path: '/disk/([^/]+)/attachedVms',
     answer(call) {
       const { vm } = diskOf(call);
-      return tag('Vms', { type: media('vms') }, vm && tag('VmReference', { name: vm.name, href: vmHref(call.cloud, vm) }));
+      return tag(
+        'Vms',
+        { type: media('vms') },
+        vm && tag('VmReference', { name: vm.name, href: vmHref(call.cloud, vm) }),
+      );
     },
   },
   {

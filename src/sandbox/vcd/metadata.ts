@@ -12,7 +12,12 @@ export const metadataRoutes: Route[] = [
     path: PATH,
     answer(call) {
       const entries = [...holderOf(call)[0].metadata].map(([Key, Value]) =>
-        tag('MetadataEntry', {}, fields({ Key }), tag('TypedValue', { 'xsi:type': 'MetadataStringValue' }, fields({ Value }))),
+        tag(
+          'MetadataEntry',
+          {},
+          fields({ Key }),
+          tag('TypedValue', { 'xsi:type': 'MetadataStringValue' }, fields({ Value })),
+        ),
       );
       const { href } = call.url;
       return tag('Metadata', { href, type: media('metadata') }, link('add', href, 'metadata'), entries);

@@ -66,7 +66,9 @@ export function readNetworks(cloud: Cloud, vApp: VApp, section: Body): VAppNetwo
     const message = `The requested operation could not be executed on vApp "${vApp.id}". Stop the vApp and try again.`;
     throw new ApiError(409, 'CONFLICT', message);
   }
-  const used = dropped.find(({ name }) => cloud.vmsOf(vApp).some(({ nics }) => nics.some((nic) => nic.network === name)));
+  const used = dropped.find(({ name }) =>
+    cloud.vmsOf(vApp).some(({ nics }) => nics.some((nic) => nic.network === name)),
+  );
   if (used) throw badRequest(`The network ${used.name} cannot be deleted, because it is in use.`);
   return networks;
 }
@@ -86,7 +88,9 @@ function readNetwork(cloud: Cloud, config: Body): VAppNetwork {
     .all('IpRanges/IpRange')
     .map((range) => [range.text('StartAddress') ?? '', range.text('EndAddress') ?? '']);
   const scope = { gateway, netmask, ranges };
-  const hasGateway = ranges.some(([start, end]) => valueOf(start) <= valueOf(gateway) && valueOf(gateway) <= valueOf(end));
+  const hasGateway = ranges.some(
+    ([start, end]) => valueOf(start) <= valueOf(gateway) && valueOf(gateway) <= valueOf(end),
+  );
   if (hasGateway || !ranges.flat().every((address) => holds(scope, address))) {
     throw badRequest(`A static IP pool of ${named.name} is outside its subnet, or holds its gateway.`);
   }

@@ -39,7 +39,9 @@ function query({ cloud, url }: Call): Markup {
   const { base } = cloud;
   const name = url.searchParams.get('type');
   if (name === null) {
-    const links = Object.keys(TYPES).map((one) => link('down', `${base}/query?type=${one}&format=records`, 'query.records', one));
+    const links = Object.keys(TYPES).map((one) =>
+      link('down', `${base}/query?type=${one}&format=records`, 'query.records', one),
+    );
     return tag('QueryList', { href: `${base}/query`, type: media('query.queryList') }, links);
   }
   const type = TYPES[name];

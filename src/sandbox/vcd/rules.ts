@@ -13,7 +13,12 @@ export const ruleRoutes: Route[] = [
   {
     method: 'GET',
     path: ALL,
-    answer: ({ cloud }) => tag('VmAffinityRules', {}, [...cloud.rules.values()].map((rule) => ruleView(cloud, rule))),
+    answer: ({ cloud }) =>
+      tag(
+        'VmAffinityRules',
+        {},
+        [...cloud.rules.values()].map((rule) => ruleView(cloud, rule)),
+      ),
   },
   { method: 'POST', path: ALL, takes, answer: (call) => store(call, entity('').id) },
   { method: 'PUT', path: ONE, takes, answer: (call) => store(call, ruleOf(call).id) },
@@ -47,6 +52,10 @@ function ruleView(cloud: Cloud, { id, name, mandatory, polarity, vms }: Rule): M
     'VmAffinityRule',
     { id, href: `${cloud.base}/vmAffinityRule/${id}` },
     fields({ Name: name, IsEnabled: true, IsMandatory: mandatory, Polarity: polarity }),
-    tag('VmReferences', {}, vms.map((vm) => tag('VmReference', { name: vm.name, href: vmHref(cloud, vm) }))),
+    tag(
+      'VmReferences',
+      {},
+      vms.map((vm) => tag('VmReference', { name: vm.name, href: vmHref(cloud, vm) })),
+    ),
   );
 }

@@ -4,7 +4,11 @@ import type { Cloud, Entity, Task } from './cloud.js';
 import { tag, type Markup } from './xml.js';
 
 export const taskRoutes: Route[] = [
-  { method: 'GET', path: '/task/(.+)', answer: ({ cloud, params: [id = ''] }) => taskView(cloud, existing(cloud.tasks.get(id))) },
+  {
+    method: 'GET',
+    path: '/task/(.+)',
+    answer: ({ cloud, params: [id = ''] }) => taskView(cloud, existing(cloud.tasks.get(id))),
+  },
 ];
 
 /** `work` takes effect when the task ends, and fails it by throwing. The first of `entities` lists the task. */

@@ -34,11 +34,20 @@ export const vAppRoutes: Route[] = [
     answer: compose,
   },
   { method: 'GET', path: VAPP, answer: (call) => vAppView(call.cloud, vAppOf(call)) },
-  { method: 'GET', path: `${VAPP}/networkConfigSection`, answer: (call) => networkSectionView(call.cloud, vAppOf(call)) },
+  {
+    method: 'GET',
+    path: `${VAPP}/networkConfigSection`,
+    answer: (call) => networkSectionView(call.cloud, vAppOf(call)),
+  },
 
-  changing('PUT', '/networkConfigSection', ['networkConfigSection', 'NetworkConfigSection'], (vApp, { cloud, body }) => {
-    vApp.networks = readNetworks(cloud, vApp, body);
-  }),
+  changing(
+    'PUT',
+    '/networkConfigSection',
+    ['networkConfigSection', 'NetworkConfigSection'],
+    (vApp, { cloud, body }) => {
+      vApp.networks = readNetworks(cloud, vApp, body);
+    },
+  ),
   changing('POST', '/action/recomposeVApp', ['recomposeVAppParams', 'RecomposeVAppParams'], (vApp, { cloud, body }) => {
     for (const item of body.all('SourcedItem')) addVm(cloud, vApp, item);
     for (const item of body.all('DeleteItem')) deleteVm(cloud, existing(cloud.vms.get(idIn(item.text('@href')))));
@@ -121,6 +130,11 @@ function vAppView(cloud: Cloud, vApp: VApp): Markup {
     tag('LeaseSettingsSection', {}, fields({ 'ovf:Info': 'Leases', DeploymentLeaseInSeconds: leaseSeconds })),
     tag('ovf:NetworkSection', {}, fields({ 'ovf:Info': 'The list of logical networks' }), networks),
     networkSectionView(cloud, vApp),
-    vms.length > 0 && tag('Children', {}, vms.map((vm) => vmView(cloud, vm))),
+    vms.length > 0 &&
+      tag(
+        'Children',
+        {},
+        vms.map((vm) => vmView(cloud, vm)),
+      ),
   );
 }

@@ -87,7 +87,12 @@ export class VcdSandbox {
       for (const { route, pattern } of ROUTES) {
         const params = route.method === method && pattern.exec(url.pathname)?.slice(1);
         if (!params) continue;
-        const root = route.answer({ cloud: this.cloud, params, url, body: bodyFor(route, headers['content-type'], body) });
+        const root = route.answer({
+          cloud: this.cloud,
+          params,
+          url,
+          body: bodyFor(route, headers['content-type'], body),
+        });
         return xml(route.status ?? (method === 'GET' ? 200 : 202), root);
       }
       throw new ApiError(404, 'RESOURCE_NOT_FOUND', 'Resource not found.');

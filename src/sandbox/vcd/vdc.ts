@@ -7,7 +7,9 @@ export const vdcRoutes: Route[] = [{ method: 'GET', path: '/vdc/([^/]+)', answer
 function vdcView({ cloud, params: [id], url: { href } }: Call): Markup {
   const { name } = existing(id === cloud.vdc.id ? cloud.vdc : undefined);
   const references = (element: string, table: Map<string, Entity>, path: string, type: string): Markup[] =>
-    [...table.values()].map((one) => tag(element, { name: one.name, href: `${cloud.base}${path}${one.id}`, type: media(type) }));
+    [...table.values()].map((one) =>
+      tag(element, { name: one.name, href: `${cloud.base}${path}${one.id}`, type: media(type) }),
+    );
   return tag(
     'Vdc',
     { name, href, id: `urn:vcloud:vdc:${cloud.vdc.id}`, type: media('vdc'), status: 1 },
@@ -23,6 +25,10 @@ function vdcView({ cloud, params: [id], url: { href } }: Call): Markup {
       references('ResourceEntity', cloud.disks, '/disk/', 'disk'),
     ),
     tag('AvailableNetworks', {}, references('Network', cloud.networks, '/network/', 'network')),
-    tag('VdcStorageProfiles', {}, references('VdcStorageProfile', cloud.profiles, '/vdcStorageProfile/', 'vdcStorageProfile')),
+    tag(
+      'VdcStorageProfiles',
+      {},
+      references('VdcStorageProfile', cloud.profiles, '/vdcStorageProfile/', 'vdcStorageProfile'),
+    ),
   );
 }

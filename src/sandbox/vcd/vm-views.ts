@@ -68,7 +68,12 @@ export const ITEMS = {
     ...fields({ 'rasd:InstanceID': 5, 'rasd:ResourceType': 4, 'rasd:VirtualQuantity': memoryMb }),
   ],
   controller: (): Markup[] =>
-    fields({ 'rasd:Address': 0, 'rasd:ElementName': 'SCSI Controller 0', 'rasd:InstanceID': 2, 'rasd:ResourceType': 6 }),
+    fields({
+      'rasd:Address': 0,
+      'rasd:ElementName': 'SCSI Controller 0',
+      'rasd:InstanceID': 2,
+      'rasd:ResourceType': 6,
+    }),
   disk: ({ diskMb }: Machine): Markup[] => [
     ...fields({ 'rasd:AddressOnParent': 0, 'rasd:Description': 'Hard disk', 'rasd:ElementName': 'Hard disk 1' }),
     tag('rasd:HostResource', { 'ns9:capacity': diskMb, 'ns9:busType': 6, 'ns9:busSubType': 'lsilogic' }),

@@ -89,11 +89,17 @@ export const vmRoutes: Route[] = [
     vm.status = 8;
   }),
 
-  changing('POST', '/disk/action/(attach|detach)', ['diskAttachOrDetachParams', 'DiskAttachOrDetachParams'], (vm, call) => {
-    const disk = existing(call.cloud.disks.get(idIn(call.body.text('Disk/@href'))));
-    const attach = call.params[1] === 'attach';
-    if (attach && (disk.vm || !disk.resolved)) throw badRequest(`The disk "${disk.name}" is in use, or is not ready.`);
-    demand(attach || disk.vm === vm, vm, `does not have the disk "${disk.name}"`);
-    disk.vm = attach ? vm : undefined;
-  }),
+  changing(
+    'POST',
+    '/disk/action/(attach|detach)',
+    ['diskAttachOrDetachParams', 'DiskAttachOrDetachParams'],
+    (vm, call) => {
+      const disk = existing(call.cloud.disks.get(idIn(call.body.text('Disk/@href'))));
+      const attach = call.params[1] === 'attach';
+      if (attach && (disk.vm || !disk.resolved))
+        throw badRequest(`The disk "${disk.name}" is in use, or is not ready.`);
+      demand(attach || disk.vm === vm, vm, `does not have the disk "${disk.name}"`);
+      disk.vm = attach ? vm : undefined;
+    },
+  ),
 ];

@@ -15,7 +15,11 @@ export type Attributes = Record<string, Value>;
 /** Text that is XML already. */
 export type Markup = string;
 
-export function tag(name: string, attributes: Attributes, ...content: (Markup | Markup[] | false | undefined)[]): Markup {
+export function tag(
+  name: string,
+  attributes: Attributes,
+  ...content: (Markup | Markup[] | false | undefined)[]
+): Markup {
   return `<${name}${attributesOf(attributes)}>${content.flatMap((part) => part || []).join('')}</${name}>`;
 }
 
@@ -56,7 +60,9 @@ export class Body {
 
   all(path: string): Body[] {
     const step = (level: Body[], name: string): Body[] =>
-      level.flatMap(({ members }) => [members[name] ?? []].flat().map((one) => new Body(one as Record<string, unknown>)));
+      level.flatMap(({ members }) =>
+        [members[name] ?? []].flat().map((one) => new Body(one as Record<string, unknown>)),
+      );
     return path.split('/').reduce(step, [this]);
   }
 

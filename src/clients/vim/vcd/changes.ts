@@ -114,7 +114,11 @@ export class Changes {
     }
   }
 
-  private inTurn<T>(owner: string | undefined, work: (queuedMs: number) => Promise<T>, signal: AbortSignal): Promise<T> {
+  private inTurn<T>(
+    owner: string | undefined,
+    work: (queuedMs: number) => Promise<T>,
+    signal: AbortSignal,
+  ): Promise<T> {
     if (owner === undefined) return work(0);
     const asked = performance.now();
     const result = (this.turns.get(owner) ?? Promise.resolve()).then(() => work(performance.now() - asked));
@@ -151,5 +155,8 @@ export function failureOf(what: string, entity: Element): Refusal {
 
 function inVain({ what }: Call): Problem {
   const cure = 'Look for something else that changes it.';
-  return new Problem('VimError', `vCloud Director agreed ${MAX_REPEATS} times to ${what}, and does not show it. ${cure}`);
+  return new Problem(
+    'VimError',
+    `vCloud Director agreed ${MAX_REPEATS} times to ${what}, and does not show it. ${cure}`,
+  );
 }

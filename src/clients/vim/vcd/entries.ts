@@ -18,7 +18,11 @@ const SHAPES = {
     name: z.string(),
     /** Absent on a network that is to have no addresses. */
     subnet: z
-      .object({ cidr: z.string(), gateway: z.string(), pools: z.object({ start: z.string(), end: z.string() }).array() })
+      .object({
+        cidr: z.string(),
+        gateway: z.string(),
+        pools: z.object({ start: z.string(), end: z.string() }).array(),
+      })
       .optional(),
   }),
   port: z.object({
@@ -106,7 +110,11 @@ export function merging(href: string, what: string, values: Record<string, strin
 /** pyvcloud's metadata.py, `remove_metadata`. */
 export function erasing(vAppHref: string, kind: EntryKind, key: string): Call {
   const name = metadataKey(kind, key);
-  return { what: `remove the metadata ${name}`, method: 'DELETE', to: `${vAppHref}/metadata/${encodeURIComponent(name)}` };
+  return {
+    what: `remove the metadata ${name}`,
+    method: 'DELETE',
+    to: `${vAppHref}/metadata/${encodeURIComponent(name)}`,
+  };
 }
 
 function jsonIn(text: string): unknown {

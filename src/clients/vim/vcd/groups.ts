@@ -24,7 +24,12 @@ export function groups(services: Services): VimDriver['groups'] {
 }
 
 /** Makes a group's rule hold the VMs whose entries name the group. All its calls are in govcd/vm_affinity_rule.go. */
-export async function ruleMove(client: Client, { vms, entries }: VApp, key: string, signal: AbortSignal): Promise<Move> {
+export async function ruleMove(
+  client: Client,
+  { vms, entries }: VApp,
+  key: string,
+  signal: AbortSignal,
+): Promise<Move> {
   const group = entries.group.get(key);
   if (!group) return 'done';
   const members = vms.filter((vm) => {

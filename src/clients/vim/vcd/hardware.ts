@@ -46,7 +46,12 @@ export async function quantityMove(
 }
 
 /** The list of pyvcloud's vapp.py, `add_disk_to_vm`. A disk can only grow. */
-export async function bootDiskMove(client: Client, vmHref: string, diskGiB: number, signal: AbortSignal): Promise<Move> {
+export async function bootDiskMove(
+  client: Client,
+  vmHref: string,
+  diskGiB: number,
+  signal: AbortSignal,
+): Promise<Move> {
   const to = `${vmHref}/virtualHardwareSection/disks`;
   const list = await client.get(to, signal);
   const disk = bootDiskIn(list.all('Item'));
@@ -54,7 +59,9 @@ export async function bootDiskMove(client: Client, vmHref: string, diskGiB: numb
   if (!disk || !host || capacityMiBOf(disk) >= diskGiB * 1024) return 'done';
   const attributes = { ...host.attributes, 'vcloud:capacity': String(diskGiB * 1024) };
   const bytes = disk.all('rasd:VirtualQuantity').map(({ name }) => leaf(name, diskGiB * 2 ** 30));
-  const grown = disk.with(host.name, [new Element(host.name, attributes, [], host.text)]).with('rasd:VirtualQuantity', bytes);
+  const grown = disk
+    .with(host.name, [new Element(host.name, attributes, [], host.text)])
+    .with('rasd:VirtualQuantity', bytes);
   const items = list.all('Item').map((item) => (item === disk ? grown : item));
   const body = { type: 'rasdItemsList', xml: list.with('Item', items) };
   return { what: `grow the disk of a VM to ${diskGiB} GiB`, method: 'PUT', to, body };

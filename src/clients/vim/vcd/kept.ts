@@ -66,5 +66,8 @@ export function entryOf<K extends Kept>(vApp: VApp, kind: K, id: string): [key: 
   const key = partsOf(kind, id)?.key ?? '';
   const entry = vApp.entries[kind].get(key) as Entry<K> | undefined;
   if (entry) return [key, entry];
-  throw new Problem('VimResourceMissing', `This VNF's vApp has no ${kind} ${id}. Retry the operation, or heal the VNF.`);
+  throw new Problem(
+    'VimResourceMissing',
+    `This VNF's vApp has no ${kind} ${id}. Retry the operation, or heal the VNF.`,
+  );
 }

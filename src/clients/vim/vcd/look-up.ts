@@ -25,7 +25,12 @@ export function lookUp(services: Services): LookUp {
       const vm = await templateVm(client, id, signal);
       const disk = bootDiskIn(vm.all('ovf:VirtualHardwareSection/ovf:Item'));
       const cardModel = nicsOf(vm)[0]?.value('NetworkAdapterType')?.toLowerCase();
-      return { id, minDiskGiB: Math.ceil(capacityMiBOf(disk) / 1024), minMemoryMiB: 0, ...(cardModel && { cardModel }) };
+      return {
+        id,
+        minDiskGiB: Math.ceil(capacityMiBOf(disk) / 1024),
+        minMemoryMiB: 0,
+        ...(cardModel && { cardModel }),
+      };
     },
 
     flavour: (wish) => new Promise((resolve) => resolve(flavourOf(typeof wish === 'string' ? sizeOf(wish) : wish))),

@@ -50,5 +50,9 @@ function scopeIn(scope: Element): Scope[] {
 
 /** A scope has neither an id nor a name, so its CIDR is both. */
 export function foundNetwork({ id, name, scopes }: Network): FoundNetwork {
-  return { id, name, subnets: scopes.map(({ cidr, gateway }) => ({ id: cidr, name: cidr, ipVersion: 4, cidr, gateway })) };
+  return {
+    id,
+    name,
+    subnets: scopes.map(({ cidr, gateway }) => ({ id: cidr, name: cidr, ipVersion: 4, cidr, gateway })),
+  };
 }

@@ -39,7 +39,8 @@ export function nicSection(nics: Element[], primary = 0): Element {
     'NetworkConnectionSection',
     {},
     leaf('ovf:Info', 'NICs'),
-    nics.length > 0 && leaf('PrimaryNetworkConnectionIndex', indexes.includes(primary) ? primary : Math.min(...indexes)),
+    nics.length > 0 &&
+      leaf('PrimaryNetworkConnectionIndex', indexes.includes(primary) ? primary : Math.min(...indexes)),
     nics.toSorted((a, b) => indexOf(a) - indexOf(b)),
   );
 }
@@ -55,7 +56,8 @@ export function replugging(client: Client, vApp: VApp, vm: Element, key: string,
   if (own && (own.plug?.vm !== id || own.plug.on !== on)) {
     if (on) checkFree(vApp, own, vm);
     const plugged = { ...own, plug: { vm: id, on } };
-    if (on || holderOf(vApp, own) === vm) return writing(vApp.href, `record the port ${own.mac}`, ['port', key, plugged]);
+    if (on || holderOf(vApp, own) === vm)
+      return writing(vApp.href, `record the port ${own.mac}`, ['port', key, plugged]);
   }
   if (isBusy(vm)) return 'wait';
 

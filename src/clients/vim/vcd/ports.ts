@@ -53,7 +53,8 @@ export function ports(services: Services): VimDriver['ports'] {
     async complete(item, spec, signal) {
       if (item.state === 'ready') return item;
       const parts = partsOf('port', item.id);
-      if (!parts || !item.uid) throw new Problem('VimError', `${item.id} is not a port of this VNF. Retry the operation.`);
+      if (!parts || !item.uid)
+        throw new Problem('VimError', `${item.id} is not a port of this VNF. Retry the operation.`);
       // What it has tentatively may be what the caller asked for, which `spec` does not repeat.
       const { mac, addresses } = item;
       const wish = { ...spec, mac, addresses: spec.addresses.length > 0 ? spec.addresses : addresses };

@@ -46,7 +46,10 @@ export class Reservation {
     );
     if (this.scopes.length === 0 && (address ?? subnetId)) {
       const cure = `Choose from: ${listOf(network.scopes.map(({ cidr }) => cidr))}.`;
-      throw new Problem('VimError', `${address ?? subnetId ?? ''} is not in a subnet of network ${network.name}. ${cure}`);
+      throw new Problem(
+        'VimError',
+        `${address ?? subnetId ?? ''} is not in a subnet of network ${network.name}. ${cure}`,
+      );
     }
   }
 

@@ -71,7 +71,11 @@ export async function createServer(
     return made?.secret ? record : delivering(client, vm, userData, signal);
   };
 
-  await vApps.add({ what: `create the VM ${name}`, owner: marker.owner, atLeastSeconds: spec.bootupSeconds }, next, signal);
+  await vApps.add(
+    { what: `create the VM ${name}`, owner: marker.owner, atLeastSeconds: spec.bootupSeconds },
+    next,
+    signal,
+  );
   return { id, uid: marker.uid, state: 'pending', running: false };
 }
 

@@ -9,7 +9,18 @@ import { changeVm, ownerOf } from './server-actions.js';
 import { createServer, TAKES_DAY0 } from './server-creation.js';
 import type { Services } from './services.js';
 import { recomposing, type VApp } from './vapps.js';
-import { disksOf, findVm, markerOf, movingDisk, powering, STATUS, undeploying, uuidOf, vanished, vmPath } from './vms.js';
+import {
+  disksOf,
+  findVm,
+  markerOf,
+  movingDisk,
+  powering,
+  STATUS,
+  undeploying,
+  uuidOf,
+  vanished,
+  vmPath,
+} from './vms.js';
 import { diskPath } from './volumes.js';
 import { element, type Element } from './xml.js';
 
@@ -19,7 +30,12 @@ export function servers(services: Services, actions: ServerActions): Collection<
   async function matching(marker: { owner: string; uid?: string }, signal: AbortSignal): Promise<FoundServer[]> {
     const vApp = await vApps.settled(marker.owner, signal);
     if (!vApp) return [];
-    const rows = vApp.vms.map((vm) => ({ vm, id: uuidOf(vm), marker: markerOf(vm), created: vm.value('DateCreated') ?? '' }));
+    const rows = vApp.vms.map((vm) => ({
+      vm,
+      id: uuidOf(vm),
+      marker: markerOf(vm),
+      created: vm.value('DateCreated') ?? '',
+    }));
     return carrying(marker, rows).map(({ vm, id }) => foundServer(vm, vApp.entries.vm.get(id)));
   }
 

@@ -47,7 +47,10 @@ export function scopeOf({ cidr, gateway, pools = [] }: Subnet): Scope {
     cidr,
     gateway: addressOf(router),
     pools: wanted
-      .flatMap(([start, end]) => [[start, Math.min(end, router - 1)] as const, [Math.max(start, router + 1), end] as const])
+      .flatMap(([start, end]) => [
+        [start, Math.min(end, router - 1)] as const,
+        [Math.max(start, router + 1), end] as const,
+      ])
       .filter(([start, end]) => start <= end)
       .map(([start, end]) => ({ start: addressOf(start), end: addressOf(end) })),
   };

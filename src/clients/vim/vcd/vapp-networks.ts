@@ -28,7 +28,7 @@ export function networksMove(client: Client, { href, xml, vms, entries }: VApp):
   const present = xml.all('NetworkConfigSection/NetworkConfig');
   const nameOf = (config: Element): string => config.attribute('networkName');
   const used = new Set(vms.flatMap(nicsOf).map((nic) => nic.attribute('network')));
-  // From release 10.4.1 a running vApp gives up no network (vmware/terraform-provider-vcd, issue 989).
+  // From release 10.4.1 a running vApp gives up no network (terraform-provider-vcd, `reboot_vapp_on_removal`).
   const isSpare = (config: Element): boolean =>
     xml.attribute('deployed') !== 'true' &&
     config.value('Description') === DESCRIPTION &&
@@ -37,7 +37,12 @@ export function networksMove(client: Client, { href, xml, vms, entries }: VApp):
   const added = [...wanted]
     .filter(([name]) => !present.some((config) => nameOf(config) === name))
     .map(([networkName, members]) =>
-      element('NetworkConfig', { networkName }, leaf('Description', DESCRIPTION), element('Configuration', {}, members)),
+      element(
+        'NetworkConfig',
+        { networkName },
+        leaf('Description', DESCRIPTION),
+        element('Configuration', {}, members),
+      ),
     );
   if (added.length === 0 && !present.some(isSpare)) return 'done';
 
@@ -56,7 +61,9 @@ export function networksMove(client: Client, { href, xml, vms, entries }: VApp):
 
 /** govcd/vapp.go, `CreateVappNetworkAsync`. */
 function isolated({ cidr, gateway, pools }: Scope): Element[] {
-  const ranges = pools.map(({ start, end }) => element('IpRange', {}, leaf('StartAddress', start), leaf('EndAddress', end)));
+  const ranges = pools.map(({ start, end }) =>
+    element('IpRange', {}, leaf('StartAddress', start), leaf('EndAddress', end)),
+  );
   const scope = element(
     'IpScope',
     {},

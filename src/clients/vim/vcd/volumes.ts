@@ -29,7 +29,8 @@ export function volumes({ client, changes }: Services): VimDriver['volumes'] {
 
     /** pyvcloud's vdc.py, `create_disk`. */
     async create(marker, { name, sizeGiB, imageId, volumeTypeId }, signal) {
-      if (imageId) throw new Problem('VimError', `An independent disk cannot be filled from an image. Leave ${name} empty.`);
+      if (imageId)
+        throw new Problem('VimError', `An independent disk cannot be filled from an image. Leave ${name} empty.`);
       const disk = element(
         'Disk',
         { name: `${marker.owner}.${marker.uid}.${name}`.slice(0, 128), sizeMb: String(Math.ceil(sizeGiB * 1024)) },
