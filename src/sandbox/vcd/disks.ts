@@ -16,7 +16,7 @@ export const diskRoutes: Route[] = [
   {
     method: 'GET',
     path: '/disk/([^/]+)/attachedVms',
-    answer(call) {
+    answer(call: Call): Markup {
       const { vm } = diskOf(call);
       return tag(
         'Vms',
@@ -28,7 +28,7 @@ export const diskRoutes: Route[] = [
   {
     method: 'DELETE',
     path: '/disk/([^/]+)',
-    answer(call) {
+    answer(call: Call): Markup {
       const disk = diskOf(call);
       return startTask(call.cloud, 'vdcDeleteDisk', [disk], () => {
         if (disk.vm) throw badRequest(`The disk "${disk.name}" is in use by the VM "${disk.vm.name}".`);

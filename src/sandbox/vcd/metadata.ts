@@ -1,7 +1,7 @@
 import { badRequest, existing, link, media, type Call, type Route } from './api.js';
 import type { VApp, Vm } from './cloud.js';
 import { startTask } from './tasks.js';
-import { fields, tag } from './xml.js';
+import { fields, tag, type Markup } from './xml.js';
 
 const PATH = '/vApp/(vapp|vm)-([^/]+)/metadata';
 const LIMITS = { entries: 1024, keyLength: 256, bytes: 128 * 1024 };
@@ -10,7 +10,7 @@ export const metadataRoutes: Route[] = [
   {
     method: 'GET',
     path: PATH,
-    answer(call) {
+    answer(call: Call): Markup {
       const entries = [...holderOf(call)[0].metadata].map(([Key, Value]) =>
         tag(
           'MetadataEntry',
@@ -27,7 +27,7 @@ export const metadataRoutes: Route[] = [
     method: 'POST',
     path: PATH,
     takes: ['metadata', 'Metadata'],
-    answer(call) {
+    answer(call: Call): Markup {
       const held = holderOf(call);
       const added = call.body
         .all('MetadataEntry')
@@ -42,7 +42,7 @@ export const metadataRoutes: Route[] = [
   {
     method: 'DELETE',
     path: `${PATH}/(.+)`,
-    answer(call) {
+    answer(call: Call): Markup {
       const held = holderOf(call);
       const key = decodeURIComponent(call.params[2] ?? '');
       existing(held[0].metadata.get(key));

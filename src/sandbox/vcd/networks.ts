@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import ipaddr from 'ipaddr.js';
-import { ApiError, badRequest, existing, idIn, link, media, type Route } from './api.js';
+import { ApiError, badRequest, existing, idIn, link, media, type Call, type Route } from './api.js';
 import type { Cloud, Nic, OrgNetwork, Scope, VApp, VAppNetwork, Vm } from './cloud.js';
 import { fields, tag, type Body, type Markup } from './xml.js';
 
@@ -8,7 +8,7 @@ export const networkRoutes: Route[] = [
   {
     method: 'GET',
     path: '/network/([^/]+)',
-    answer({ cloud, params: [id = ''], url: { href } }) {
+    answer({ cloud, params: [id = ''], url: { href } }: Call): Markup {
       const { name, scope } = existing(cloud.networks.get(id));
       return tag(
         'OrgVdcNetwork',
@@ -21,7 +21,7 @@ export const networkRoutes: Route[] = [
   {
     method: 'GET',
     path: '/network/([^/]+)/allocatedAddresses',
-    answer({ cloud, params: [id = ''], url: { href } }) {
+    answer({ cloud, params: [id = ''], url: { href } }: Call): Markup {
       const addresses = addressesOn(cloud, existing(cloud.networks.get(id))).map((IpAddress) =>
         tag('IpAddress', { allocationType: 'vmAllocated' }, fields({ IpAddress })),
       );

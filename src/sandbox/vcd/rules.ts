@@ -25,7 +25,7 @@ export const ruleRoutes: Route[] = [
   {
     method: 'DELETE',
     path: ONE,
-    answer(call) {
+    answer(call: Call): Markup {
       const rule = ruleOf(call);
       return startTask(call.cloud, 'affinityRuleDelete', [rule], () => call.cloud.rules.delete(rule.id));
     },

@@ -43,19 +43,20 @@ function escaped(value: Value): string {
   return String(value).replace(/[<>&"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
+const ENTITIES = new Map<unknown, string>(Object.entries({ lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" }));
+
 const parser = new XMLParser({
   ...{ ignoreAttributes: false, attributeNamePrefix: '@', removeNSPrefix: true, ignoreDeclaration: true },
-  ...{ parseTagValue: false, alwaysCreateTextNode: true, htmlEntities: true },
+  ...{ parseTagValue: false, alwaysCreateTextNode: true, processEntities: false },
 });
 
 /** A request's body, by local names. Order and namespaces are for the tests to check, against VMware's schemas. */
 export class Body {
   private constructor(private readonly members: Record<string, unknown>) {}
 
-  /** Throws if it is not XML. */
   static parse(text: string): Body {
     if (text.includes('<!DOCTYPE')) throw new Error('DOCTYPE is disallowed');
-    return new Body(text === '' ? {} : (parser.parse(text, true) as Record<string, unknown>));
+    return new Body(text === '' ? {} : (parser.parse(text) as Record<string, unknown>));
   }
 
   all(path: string): Body[] {
@@ -69,6 +70,9 @@ export class Body {
   /** The path may end in an attribute: `Source/@href`. */
   text(path: string): string | undefined {
     const [, parent, attribute = '#text'] = /^(.*?)\/?(@\w+)?$/.exec(path) ?? [];
-    return (parent ? this.all(parent)[0] : this)?.members[attribute] as string | undefined;
+    const raw = (parent ? this.all(parent)[0] : this)?.members[attribute] as string | undefined;
+    return raw?.replace(/&(?:#(x?[\da-f]+)|(\w+));/gi, (all, code?: string, name?: string) =>
+      code ? String.fromCodePoint(Number(`0${code}`)) : (ENTITIES.get(name) ?? all),
+    );
   }
 }

@@ -64,6 +64,10 @@ export function driverTests(stage: Stage): void {
     expect((await parse('<a>&name; &amp;lt; &#x41;&#66;<![CDATA[&amp;]]></a>'))!.text).to.equal('&name; &lt; AB&amp;');
   });
 
+  it('takes no document that breaks off', async () => {
+    expect(await parse('<VApp><Children><Vm name="a"></Vm>')).to.equal(undefined);
+  });
+
   it('reads any prefixes, and sends back members that it does not know', async () => {
     const namespaces = 'xmlns:v="http://www.vmware.com/vcloud/v1.5" xmlns:x="urn:example"';
     const read = (await parse(`<v:Item ${namespaces}><v:Name v:on="true">a</v:Name><x:New x:size="&lt;"/></v:Item>`))!;

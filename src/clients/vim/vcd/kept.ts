@@ -19,7 +19,7 @@ export function kept<K extends Kept, Item extends Found>(
   keeping: Keeping<K, Item>,
 ): Pick<Collection<never, Item>, 'list' | 'find' | 'delete'> {
   const { kind } = keeping;
-  const entriesOf = (vApp: VApp): Map<string, Entry<K>> => vApp.entries[kind] as Map<string, Entry<K>>;
+  const entriesOf = (vApp: VApp): Map<string, Entry<K>> => vApp.entries[kind];
 
   async function list(owner: string, signal: AbortSignal): Promise<Item[]> {
     const vApp = await vApps.settled(owner, signal);
@@ -32,8 +32,8 @@ export function kept<K extends Kept, Item extends Found>(
 
     async delete(id, marker, signal) {
       const parts = partsOf(kind, id);
-      if (!parts) return checkMarker(kind, id, undefined, marker);
-      const { owner, key } = parts;
+      if (!parts) checkMarker(kind, id, undefined, marker);
+      const { owner = '', key = '' } = parts ?? {};
       const next = async (vApp: VApp): Promise<Move> => {
         const entry = entriesOf(vApp).get(key);
         if (!entry) return 'done';
@@ -64,7 +64,7 @@ export async function keep(
 /** The entry that an id names, in this VNF's vApp. */
 export function entryOf<K extends Kept>(vApp: VApp, kind: K, id: string): [key: string, entry: Entry<K>] {
   const key = partsOf(kind, id)?.key ?? '';
-  const entry = vApp.entries[kind].get(key) as Entry<K> | undefined;
+  const entry = vApp.entries[kind].get(key);
   if (entry) return [key, entry];
   throw new Problem(
     'VimResourceMissing',

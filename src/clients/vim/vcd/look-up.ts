@@ -33,7 +33,7 @@ export function lookUp(services: Services): LookUp {
       };
     },
 
-    flavour: (wish) => new Promise((resolve) => resolve(flavourOf(typeof wish === 'string' ? sizeOf(wish) : wish))),
+    flavour: (wish) => Promise.resolve().then(() => flavourOf(typeof wish === 'string' ? sizeOf(wish) : wish)),
 
     async network(ref, signal) {
       const id = partsOf('network', ref)

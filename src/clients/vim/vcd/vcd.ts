@@ -83,8 +83,8 @@ export const vcd: VimType = {
       securityGroups,
       servers: { ...servers(services, actions), ...actions },
       lookUp: lookUp(services),
-      check: async (signal) => void (await client.vdc(signal)),
-      checkDay0: (day0) => new Promise((resolve) => resolve(checkDay0(day0))),
+      check: (signal) => client.vdc(signal).then(() => undefined),
+      checkDay0: (day0) => Promise.resolve(day0).then(checkDay0),
     };
   },
 };

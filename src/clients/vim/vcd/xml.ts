@@ -93,7 +93,10 @@ export async function parse(text: string): Promise<Element | undefined> {
     ...{ processEntities: false, parseTagValue: false, trimValues: false, ignoreDeclaration: true, ignorePiTags: true },
   });
   try {
-    return elementsIn(parser.parse(text, true) as Ordered[], {})[0];
+    const [root] = elementsIn(parser.parse(text) as Ordered[], {});
+    // The parser forgives a document that breaks off, and half a vApp would look like one that has lost its VMs.
+    const closed = /<\/(?:[^<>:]+:)?([^<>:\s]+)\s*>\s*$/.exec(text.slice(-200))?.[1];
+    return root?.children.length === 0 || root?.name.split(':').at(-1) === closed ? root : undefined;
   } catch {
     return undefined;
   }
