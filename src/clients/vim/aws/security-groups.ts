@@ -96,9 +96,9 @@ function permissionOf(rule: SecurityRule): IpPermission {
   const { min = 0, max = 65_535 } = rule.ports ?? {};
   return {
     IpProtocol,
+    // For ICMP these hold the type and the code, and -1 is any.
+    ...(IpProtocol !== ALL && { FromPort: -1, ToPort: -1 }),
     ...(['tcp', 'udp'].includes(IpProtocol) && { FromPort: min, ToPort: max }),
-    // For ICMP these hold the type and the code.
-    ...(IpProtocol.startsWith('icmp') && { FromPort: -1, ToPort: -1 }),
     ...(rule.etherType === 'IPv4' ? { IpRanges: [{ CidrIp: '0.0.0.0/0' }] } : { Ipv6Ranges: [{ CidrIpv6: '::/0' }] }),
   };
 }
