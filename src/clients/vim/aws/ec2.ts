@@ -6,9 +6,10 @@ import { LoginLatch } from '../login-latch.js';
 import { carrying, MARKER_KEY, markerText, OWNER_KEY, type Marked } from '../markers.js';
 import { abortable, SharedReads } from '../sharing.js';
 import type { Poll, Waiter } from '../waiter.js';
+import type { Action, Input, Output } from './calls.js';
 import type { Connection } from './connection.js';
 import { isRefusal, problemOf } from './refusals.js';
-import { openSdk, type Action, type Input, type Output, type Send } from './sdk.js';
+import { openSdk, type Send } from './sdk.js';
 import { markerOf, type Tagged } from './tags.js';
 
 export type Filters = Record<string, string[]>;

@@ -1,16 +1,8 @@
 import type * as Sdk from '@aws-sdk/client-ec2';
 import { Problem } from '../../../schemas/errors.js';
 import type { Http } from '../../http/http.js';
+import type { Action } from './calls.js';
 import type { Connection } from './connection.js';
-
-export type Action = keyof typeof Sdk extends infer Name ? (Name extends `${infer A}Command` ? A : never) : never;
-type Handler<A extends Action> = (typeof Sdk)[`${A}Command` & keyof typeof Sdk] extends {
-  prototype: { resolveMiddleware(...args: never[]): infer H };
-}
-  ? H
-  : never;
-export type Input<A extends Action> = Handler<A> extends (args: { input: infer I }) => unknown ? I : never;
-export type Output<A extends Action> = Handler<A> extends (args: never) => Promise<{ output: infer O }> ? O : never;
 
 export type Send = (action: Action, input: unknown, signal: AbortSignal) => Promise<unknown>;
 
