@@ -19,7 +19,7 @@ export interface Stage {
 }
 
 /**
- * What the driver promises, on any cloud that has the seeds of test/openstack-lab and where the user is an ordinary
+ * What the OpenStack driver promises beyond test/vims/contract.ts, on any cloud that has the seeds of test/openstack-lab and where the user is an ordinary
  * member. Others may use the project meanwhile: each test looks only at what it made.
  */
 export function driverContract(

@@ -1,5 +1,4 @@
 import { expect } from 'chai';
-import { inspect } from 'node:util';
 import { Bench, refused, signal } from './bench.js';
 import type { Stage } from './contract.js';
 
@@ -99,15 +98,6 @@ export function lookUpContract(stage: Stage): void {
 
     const lookUp = bench.driver.lookUp.network(spec.name, signal);
     await refused(lookUp, 'VimResourceMissing', new RegExp(first.id), new RegExp(second.id));
-  });
-
-  it('K1: reports a wrong password as lasting, without repeating it', async () => {
-    const { connection } = stage.bench;
-    const password = 'recognisable-wrong-password';
-    const bench = new Bench({ ...connection, accessInfo: { ...connection.accessInfo, password } });
-    const problem = await refused(bench.driver.lookUp.zones(signal), 'VimLoginFailed', /accessInfo/);
-    await bench.close();
-    expect(inspect(problem, { depth: null })).not.to.include(password);
   });
 
   it('names the regions that there are when the given one is not', async () => {

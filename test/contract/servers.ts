@@ -146,26 +146,6 @@ export function serverContract(stage: Stage): void {
     }
   });
 
-  it('attaches and detaches a port and a volume, each call safe to repeat', async () => {
-    const { bench, cloud } = stage;
-    const { servers } = bench.driver;
-    const [{ id }, port, volume] = await Promise.all([bench.server('vm'), sharedPort('port'), bench.volume('volume')]);
-    const state = async () => [
-      (await cloud.call('network', 'GET', `/ports/${port.id}`)).port.device_id,
-      (await cloud.call('volume', 'GET', `/volumes/${volume.id}`)).volume.status,
-    ];
-
-    for (let round = 0; round < 2; round++) {
-      await servers.attachPort(id, port.id, signal);
-      await servers.attachVolume(id, volume.id, signal);
-      expect(await state()).to.deep.equal([id, 'in-use']);
-    }
-    for (let round = 0; round < 2; round++) {
-      await Promise.all([servers.detachPort(id, port.id, signal), servers.detachVolume(id, volume.id, signal)]);
-      expect(await state()).to.deep.equal(['', 'available']);
-    }
-  });
-
   it('keeps a hard group apart until hosts run out, and then reports the broken server', async () => {
     const { bench, cloud } = stage;
     const { groups, servers } = bench.driver;

@@ -53,7 +53,9 @@ export function connectionContract(test: Test): void {
     const small = await lookUp.flavour(SMALL, signal);
     expect(await lookUp.flavour({ ...SMALL, vcpus: 2, memoryMiB: 4096 }, signal)).not.to.equal(small);
     if (!scene.has('namedFlavours')) return expectRefusal(scene.vim.type, 'namedFlavours');
-    expect(await lookUp.flavour(scene.vim.seeds.flavour!, signal)).to.be.a('string').that.is.not.equal('');
+    expect(await lookUp.flavour(scene.vim.seeds.flavour!, signal))
+      .to.be.a('string')
+      .that.is.not.equal('');
     await refused(lookUp.flavour('no-such-flavour', signal), 'VimResourceMissing', /no-such-flavour/);
   });
 

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dump, load } from 'js-yaml';
 import { zipFiles } from '../../src/vnfd/zip.js';
 import { toscaMeta } from '../support/packages.js';
+import { cp, link, packageOf, vdu } from '../support/vnfs.js';
 
 export const DISKLESS = 'example-web-vnf-diskless';
 
@@ -17,4 +18,12 @@ export function disklessPackage() {
     { path: 'TOSCA-Metadata/TOSCA.meta', content: toscaMeta('vnfd.yaml') },
     { path: 'vnfd.yaml', content: dump(vnfd) },
   ]);
+}
+
+export const MOVABLE = 'movable';
+
+/** One VM whose external interface is its second, since on EC2 the first cannot be taken off. */
+export function movablePackage() {
+  const nodes = { vm: vdu(1, 1), net: link('127.74.0.0/24'), inner: cp('vm', 0, 'net'), side: cp('vm', 1) };
+  return packageOf(MOVABLE, { default: { nodes, exposed: ['side'] } });
 }

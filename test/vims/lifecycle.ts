@@ -2,11 +2,11 @@ import { expect } from 'chai';
 import { INSTANCES, OCCURRENCES } from '../support/client.js';
 import { WEB, webPackage } from '../support/vnfs.js';
 import { until } from '../support/wait.js';
-import { DISKLESS, disklessPackage } from './example.js';
+import { DISKLESS, disklessPackage, MOVABLE, movablePackage } from './example.js';
 import { ODD_NAME } from './scene.js';
 import { secretsOf } from './secrets.js';
 import { serve, type Served } from './served.js';
-import type { StandIn, Start } from './stand-in.js';
+import type { SeededNetwork, StandIn, Start } from './stand-in.js';
 
 const SCALE_OUT = { type: 'SCALE_OUT', aspectId: 'web_tier' };
 
@@ -130,6 +130,30 @@ export function lifecycleSuite(start: Start): void {
       it('is terminated, and leaves nothing', () => terminate(id, 'GRACEFUL'));
     });
 
+    it('moves an interface to a fixed address on another network, and back', async () => {
+      const [first, second] = vim.seeds.networks;
+      await api.onboard(await movablePackage());
+      const id = await api.create(MOVABLE);
+      const attach = ({ name, freeAddresses }: SeededNetwork) => {
+        const ipAddresses = [{ type: 'IPV4', fixedAddresses: [freeAddresses[1]] }];
+        const extCps = [{ cpdId: 'side', cpConfig: [{ cpProtocolData: [{ ipOverEthernet: { ipAddresses } }] }] }];
+        return { id: 'side', resourceId: name, extCps };
+      };
+      await api.run(id, 'instantiate', request(vim.connection, { extVirtualLinks: [attach(first)] }));
+      const vm = await vmOf(id, 'vm');
+
+      for (const network of [second, first]) {
+        await api.run(id, 'change_ext_conn', { extVirtualLinks: [attach(network)] });
+        // This looks at the VIM first, and would mend whatever differs from the record.
+        const { resourceChanges } = await api.run(id, 'operate', { changeStateTo: 'STARTED' });
+        expect(resourceChanges?.affectedVnfcs ?? []).to.deep.equal([]);
+        expect(JSON.stringify(await vnfcs(id))).to.include(`"${network.freeAddresses[1]}"`);
+        expect(await vmOf(id, 'vm')).to.equal(vm);
+        expect((await vim.shown(id)).find(({ kind }) => kind === 'server')).to.include({ running: true });
+      }
+      await terminate(id);
+    });
+
     it('leaves nothing when a failed instantiation is rolled back', async () => {
       const id = await create();
       const mend = vim.failServers();
@@ -179,9 +203,13 @@ export function lifecycleSuite(start: Start): void {
         const cpConfig = [{ cpProtocolData: [{ ipOverEthernet: { macAddress: '00:50:56:00:70:02' } }] }];
         const body = request(vim.connection, link('no-such-network', { cpConfig }));
         if (vim.type.lacks.fixedMacs) {
-          expect(await refusal(body)).to.include(vim.type.title).and.match(/web_mgmt.*macAddress/);
+          expect(await refusal(body))
+            .to.include(vim.type.title)
+            .and.match(/web_mgmt.*macAddress/);
         } else {
-          expect((await api.run(await create(), 'instantiate', body, 'ROLLED_BACK')).error.title).to.equal('VimResourceMissing');
+          expect((await api.run(await create(), 'instantiate', body, 'ROLLED_BACK')).error.title).to.equal(
+            'VimResourceMissing',
+          );
         }
       });
 

@@ -67,7 +67,10 @@ export class Scene {
       case 'group':
         return { name, policy: this.has('antiAffinity') ? 'anti-affinity' : 'affinity', soft: false };
       case 'securityGroup':
-        return { name, rules: [{ direction: 'ingress', etherType: 'IPv4', protocol: 'tcp', ports: { min: 22, max: 22 } }] };
+        return {
+          name,
+          rules: [{ direction: 'ingress', etherType: 'IPv4', protocol: 'tcp', ports: { min: 22, max: 22 } }],
+        };
       case 'server': {
         const { id: imageId } = await lookUp.image(this.vim.seeds.image, signal);
         return { name, flavourId: await lookUp.flavour(SMALL, signal), boot: { imageId }, dataVolumeIds: [] };

@@ -6,7 +6,7 @@ import { freePort, vnfm } from '../support/server-process.js';
 export type Served = Awaited<ReturnType<typeof serve>>;
 
 /** The built `vnfm serve`, with a database and a task queue of its own on the run's Temporal and MongoDB. */
-export async function serve() {
+export async function serve(settings: Record<string, string> = {}) {
   const { mongoUri, temporalEnv } = await sharedBackends();
   const name = `test-${randomUUID()}`;
   const env = {
@@ -14,6 +14,7 @@ export async function serve() {
     MONGODB_URI: Object.assign(new URL(mongoUri), { pathname: `/${name}` }).href,
     VNFM_TEMPORAL_TASK_QUEUE: name,
     VNFM_ENCRYPTION_KEY: 'k'.repeat(32),
+    ...settings,
   };
   const port = await freePort();
   const args = ['serve', '--data', scratchFolder(), '--port', String(port)];

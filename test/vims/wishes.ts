@@ -51,11 +51,15 @@ const WISHES: Record<Feature, object | object[]> = {
   namedFlavours: server({ flavour: 'large' }),
   userData: server({ day0: '--user-data' }),
   day0Files: server({ day0: 'config.txt' }),
+  severalDay0Files: server({ day0: 'one.txt two.txt' }),
 };
 
 function targetOf(specs: object[]) {
-  const file = (destination: string) => [destination, [{ destination, origin: '', render: false, base64: '' }]] as const;
-  return { layout: { specs }, day0: new Map(['--user-data', 'config.txt'].map(file)) } as unknown as Target;
+  // Here a server's digest is the list of its destinations.
+  const day0 = specs.map(
+    ({ day0 = '' }: any) => [day0, day0.match(/\S+/g)?.map((destination: string) => ({ destination }))] as const,
+  );
+  return { layout: { specs }, day0: new Map(day0) } as unknown as Target;
 }
 
 /** A VM with one interface, which asks for no feature. */

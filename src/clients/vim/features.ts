@@ -83,6 +83,7 @@ export const FEATURES = {
   ),
   userData: wish('server', 'user data', 'boot_data or config_data', (_, day0) => day0.some(isUserData)),
   day0Files: wish('server', 'day-0 files', 'boot_data or config_data', (_, day0) => !day0.every(isUserData)),
+  severalDay0Files: wish('server', 'several day-0 files', 'boot_data or config_data', (_, day0) => day0[1]),
 } satisfies Record<string, Wish>;
 
 export type Feature = keyof typeof FEATURES;

@@ -32,7 +32,9 @@ export function refuseUnsupported(
     return [
       ...lacks
         .filter(([feature]) => FEATURES[feature].askedBy(spec, files, all))
-        .map(([feature, why]) => `${node} asks for ${FEATURES[feature].what} (${FEATURES[feature].property}), but ${why}.`),
+        .map(
+          ([feature, why]) => `${node} asks for ${FEATURES[feature].what} (${FEATURES[feature].property}), but ${why}.`,
+        ),
       ...(limit ? [`${node} has an unfit ${limit.property}: ${limit.reason}.`] : []),
     ];
   });

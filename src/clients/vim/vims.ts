@@ -3,11 +3,15 @@ import type { Target } from '../../planning/target.js';
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import { Recent } from '../recent.js';
+import { aws } from './aws/aws.js';
+import { csp } from './csp/csp.js';
 import type { DriverOptions, VimDriver, VimType } from './driver.js';
 import { openStack } from './openstack/openstack.js';
 import { refuseUnsupported } from './unsupported.js';
+import { vcd } from './vcd/vcd.js';
+import { vsphere } from './vsphere/vsphere.js';
 
-const VIM_TYPES: VimType[] = [openStack];
+const VIM_TYPES: VimType[] = [openStack, vcd, vsphere, aws, csp];
 
 /** One driver, and so one login, for each set of connection details. Changed credentials give a new one. */
 export class Vims {
