@@ -151,17 +151,17 @@ export function workerTests(stage: Stage): void {
     const vApp = [...cloud.vApps.values()][0]!;
     const isClosing = () => vApp.metadata.has('durable-vnfm.closing.dead');
     vApp.metadata.set('durable-vnfm.closing.dead', 'true');
-    // Each look at the mark takes 7 s of the driver's clock.
+    // The driver's clock jumps while it takes its second look at the mark.
     const now = performance.now.bind(performance);
-    let skippedMs = 0;
-    performance.now = () => now() + skippedMs;
+    let looks = 0;
+    performance.now = () => now() + (looks > 1 ? 21_000 : 0);
     vim.sandbox.interceptors.add(({ method, path }, proceed) => {
-      if (method === 'GET' && path.endsWith('/metadata') && isClosing()) skippedMs += 7000;
+      if (method === 'GET' && path.endsWith('/metadata') && isClosing()) looks++;
       return proceed();
     });
     await scene.make('group', 'second').finally(() => Reflect.deleteProperty(performance, 'now'));
 
-    expect(skippedMs).to.be.above(7000);
+    expect(looks).to.be.above(1);
     expect(isClosing()).to.equal(false);
     expect(await scene.list('group')).to.have.length(2);
   });
