@@ -33,7 +33,7 @@ export async function onMoto() {
   }
 
   const VpcId = text(await ask('CreateVpc', { CidrBlock: '127.10.0.0/16' }), 'vpcId')!;
-  for (const block of [50, 70, 71]) await ask('AssociateVpcCidrBlock', { VpcId, CidrBlock: `127.${block}.0.0/16` });
+  for (const block of [50, 70, 71, 74]) await ask('AssociateVpcCidrBlock', { VpcId, CidrBlock: `127.${block}.0.0/16` });
   await ask('RegisterImage', { Name: 'cirros' });
 
   async function addSubnet(name: string, CidrBlock: string, more = {}) {

@@ -5,8 +5,14 @@ import type * as Sdk from '@aws-sdk/client-ec2';
 interface Calls {
   AttachNetworkInterface: [Sdk.AttachNetworkInterfaceCommandInput, Sdk.AttachNetworkInterfaceCommandOutput];
   AttachVolume: [Sdk.AttachVolumeCommandInput, Sdk.AttachVolumeCommandOutput];
-  AuthorizeSecurityGroupEgress: [Sdk.AuthorizeSecurityGroupEgressCommandInput, Sdk.AuthorizeSecurityGroupEgressCommandOutput];
-  AuthorizeSecurityGroupIngress: [Sdk.AuthorizeSecurityGroupIngressCommandInput, Sdk.AuthorizeSecurityGroupIngressCommandOutput];
+  AuthorizeSecurityGroupEgress: [
+    Sdk.AuthorizeSecurityGroupEgressCommandInput,
+    Sdk.AuthorizeSecurityGroupEgressCommandOutput,
+  ];
+  AuthorizeSecurityGroupIngress: [
+    Sdk.AuthorizeSecurityGroupIngressCommandInput,
+    Sdk.AuthorizeSecurityGroupIngressCommandOutput,
+  ];
   CreateNetworkInterface: [Sdk.CreateNetworkInterfaceCommandInput, Sdk.CreateNetworkInterfaceCommandOutput];
   CreatePlacementGroup: [Sdk.CreatePlacementGroupCommandInput, Sdk.CreatePlacementGroupCommandOutput];
   CreateSecurityGroup: [Sdk.CreateSecurityGroupCommandInput, Sdk.CreateSecurityGroupCommandOutput];
@@ -20,7 +26,10 @@ interface Calls {
   DescribeAvailabilityZones: [Sdk.DescribeAvailabilityZonesCommandInput, Sdk.DescribeAvailabilityZonesCommandOutput];
   DescribeImages: [Sdk.DescribeImagesCommandInput, Sdk.DescribeImagesCommandOutput];
   DescribeInstanceStatus: [Sdk.DescribeInstanceStatusCommandInput, Sdk.DescribeInstanceStatusCommandOutput];
-  DescribeInstanceTypeOfferings: [Sdk.DescribeInstanceTypeOfferingsCommandInput, Sdk.DescribeInstanceTypeOfferingsCommandOutput];
+  DescribeInstanceTypeOfferings: [
+    Sdk.DescribeInstanceTypeOfferingsCommandInput,
+    Sdk.DescribeInstanceTypeOfferingsCommandOutput,
+  ];
   DescribeInstanceTypes: [Sdk.DescribeInstanceTypesCommandInput, Sdk.DescribeInstanceTypesCommandOutput];
   DescribeInstances: [Sdk.DescribeInstancesCommandInput, Sdk.DescribeInstancesCommandOutput];
   DescribeNetworkInterfaces: [Sdk.DescribeNetworkInterfacesCommandInput, Sdk.DescribeNetworkInterfacesCommandOutput];
@@ -31,7 +40,10 @@ interface Calls {
   DescribeVpcs: [Sdk.DescribeVpcsCommandInput, Sdk.DescribeVpcsCommandOutput];
   DetachNetworkInterface: [Sdk.DetachNetworkInterfaceCommandInput, Sdk.DetachNetworkInterfaceCommandOutput];
   DetachVolume: [Sdk.DetachVolumeCommandInput, Sdk.DetachVolumeCommandOutput];
-  ModifyNetworkInterfaceAttribute: [Sdk.ModifyNetworkInterfaceAttributeCommandInput, Sdk.ModifyNetworkInterfaceAttributeCommandOutput];
+  ModifyNetworkInterfaceAttribute: [
+    Sdk.ModifyNetworkInterfaceAttributeCommandInput,
+    Sdk.ModifyNetworkInterfaceAttributeCommandOutput,
+  ];
   RebootInstances: [Sdk.RebootInstancesCommandInput, Sdk.RebootInstancesCommandOutput];
   RevokeSecurityGroupEgress: [Sdk.RevokeSecurityGroupEgressCommandInput, Sdk.RevokeSecurityGroupEgressCommandOutput];
   RunInstances: [Sdk.RunInstancesCommandInput, Sdk.RunInstancesCommandOutput];

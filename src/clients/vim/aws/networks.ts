@@ -49,7 +49,9 @@ export function foundNetwork(subnet: Row<Subnet>): FoundNetwork {
   const name = nameOf(subnet);
   const half = (halfId: string, ipVersion: 4 | 6, cidr: string | undefined): FoundNetwork['subnets'] =>
     cidr ? [{ id: halfId, name, ipVersion, cidr, gateway: routerOf(cidr) }] : [];
-  const ipv6 = Ipv6CidrBlockAssociationSet.find((block) => !/^(disassoc|fail)/.test(block.Ipv6CidrBlockState?.State ?? ''));
+  const ipv6 = Ipv6CidrBlockAssociationSet.find(
+    (block) => !/^(disassoc|fail)/.test(block.Ipv6CidrBlockState?.State ?? ''),
+  );
   return { id, name, subnets: [...half(id, 4, CidrBlock), ...half(ipv6HalfOf(id), 6, ipv6?.Ipv6CidrBlock)] };
 }
 
