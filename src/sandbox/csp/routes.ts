@@ -65,7 +65,6 @@ export function routes(host: Host, sessions: Set<string>): Record<string, Handle
     'POST /api/uploadfile': async (request) => {
       session(request);
       const headers = { 'content-type': request.header('content-type') ?? '' };
-      // eslint-disable-next-line @typescript-eslint/no-deprecated -- It buffers, which a simulator may.
       const file = (await new Response(new Uint8Array(request.body), { headers }).formData()).get('file');
       if (!file || typeof file === 'string') throw new Refusal(400, 'The form has no file');
       host.files.set(file.name, Buffer.from(await file.arrayBuffer()));

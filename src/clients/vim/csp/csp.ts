@@ -70,7 +70,9 @@ export const csp: VimType = {
       securityGroups: absent('security groups'),
       servers: { ...servers(services, repository), ...serverActions(services) },
       lookUp: lookUp(client, repository),
-      check: async (signal) => void (await uplinks(client, signal)),
+      async check(signal) {
+        await uplinks(client, signal);
+      },
       checkDay0,
     };
   },

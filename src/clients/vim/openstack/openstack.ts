@@ -41,7 +41,9 @@ export const openStack: VimType = {
       securityGroups: securityGroups(client, waiter),
       servers: { ...servers(client, reader, waiter), ...serverActions(client, reader, waiter) },
       lookUp: look,
-      check: async (signal) => void (await look.zones(signal)),
+      async check(signal) {
+        await look.zones(signal);
+      },
       checkDay0: day0Check(client),
     };
   },
