@@ -1,7 +1,6 @@
 /**
- * Sources, for the whole folder. "API_X" is the page API_X.html of https://docs.aws.amazon.com/AWSEC2/latest/APIReference/,
- * whose text AWS also ships in the API model of its SDKs. "Developer Guide" is https://docs.aws.amazon.com/ec2/latest/devguide/,
- * and "User Guide" https://docs.aws.amazon.com/AWSEC2/latest/UserGuide/.
+ * Sources, for the whole folder. "API_X" is the documentation of X in AWS's model of the EC2 API, version 2016-11-15
+ * (botocore, data/ec2/2016-11-15/service-2.json). "Developer Guide" is https://docs.aws.amazon.com/ec2/latest/devguide/.
  */
 import type { VimType } from '../driver.js';
 import { Waiter } from '../waiter.js';
@@ -42,7 +41,7 @@ export const aws: VimType = {
       securityGroups: securityGroups(ec2, home),
       servers: { ...servers(ec2, types), ...power(ec2), ...attachments(ec2) },
       lookUp: lookUp(ec2, home, types),
-      check: async (signal) => void (await home.check(signal)),
+      check: (signal) => home.check(signal).then(() => undefined),
       checkDay0,
     };
   },

@@ -51,7 +51,7 @@ export function power(ec2: Ec2): Pick<ServerActions, 'start' | 'stop' | 'reboot'
   }
 
   return {
-    start: async (id, signal) => void (await revive(id, signal)),
+    start: (id, signal) => revive(id, signal).then(() => undefined),
 
     async stop(id, signal) {
       if ((await instanceOf(ec2, id, signal)).State?.Name === 'stopped') return;

@@ -70,7 +70,10 @@ type Verdict = [ProblemCode, cure: string];
 const PASSING: Verdict = ['Unavailable', "If this lasts, check EC2's health and the account's request rate."];
 const TAKEN: Verdict = ['VimAddressInUse', 'Choose another address, or delete the interface that holds this one.'];
 
-/** The codes are those of errors-overview.html in the API reference. The first that matches counts. */
+/**
+ * The first that matches counts. See query-api-troubleshooting.html in the API reference and, for the spellings,
+ * internal/service/ec2/errors.go in hashicorp/terraform-provider-aws.
+ */
 const VERDICTS: [ec2Code: RegExp, ...Verdict][] = [
   [/^(RequestLimitExceeded|Throttling|ConcurrentMutationLimitExceeded|ConcurrentTagAccess)/, ...PASSING],
   [
