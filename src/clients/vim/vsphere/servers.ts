@@ -62,14 +62,13 @@ async function clone(parts: Parts, marker: Marker, spec: ServerSpec, signal: Abo
   }
   const { vcpus, memoryMiB } = sizeOf(spec.flavourId);
   const day0 = day0Settings(spec.day0);
-  const [template, placement, store, home, own] = await Promise.all([
+  const [template, placement, store, home] = await Promise.all([
     readTemplate(site, spec.boot.imageId, signal),
     place(site, spec, signal),
     site.datastore(signal),
     site.makeHome(signal),
-    machines.tagged(tagOf(marker.owner), signal),
+    checkFree(parts, marker, spec, signal),
   ]);
-  await checkFree(parts, spec, own.find((vm) => isMadeFor(vm, marker))?.id, signal);
   if (spec.groupId !== undefined) await checkGroup(parts, spec.groupId, placement, signal);
 
   const { pool, host, clusterId, hasDrs } = placement;
@@ -101,14 +100,16 @@ async function clone(parts: Parts, marker: Marker, spec: ServerSpec, signal: Abo
   }
 }
 
-/** vCenter itself would let two VMs have one MAC, or one disk. */
-async function checkFree(parts: Parts, spec: ServerSpec, self: string | undefined, signal: AbortSignal): Promise<void> {
-  const check = (kind: 'Port' | 'Volume', { id, serverId }: { id: string; serverId?: string }): void => {
-    if (serverId !== undefined && serverId !== self) throw inUse(kind, id, serverId);
+/** vCenter itself would let two VMs have one MAC, or one disk. An earlier attempt at this very VM may have them. */
+async function checkFree(parts: Parts, marker: Marker, spec: ServerSpec, signal: AbortSignal): Promise<void> {
+  const check = async (kind: 'Port' | 'Volume', found: Promise<{ id: string; serverId?: string }>): Promise<void> => {
+    const { id, serverId } = await found;
+    const holder = serverId && (await parts.machines.read(serverId, signal));
+    if (holder && !isMadeFor(holder, marker)) throw inUse(kind, id, holder.id);
   };
   await Promise.all([
-    ...spec.portIds.map(async (id) => check('Port', await readPort(parts, id, signal))),
-    ...spec.dataVolumeIds.map(async (id) => check('Volume', await readVolume(parts, id, signal))),
+    ...spec.portIds.map((id) => check('Port', readPort(parts, id, signal))),
+    ...spec.dataVolumeIds.map((id) => check('Volume', readVolume(parts, id, signal))),
   ]);
 }
 

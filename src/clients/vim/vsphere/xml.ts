@@ -81,7 +81,7 @@ export async function openEnvelope(text: string): Promise<Xml | undefined> {
     ...{ processEntities: false, parseTagValue: false, trimValues: false },
   });
   try {
-    return elementOf('', { '': parser.parse(text) }).at('Envelope.Body')?.children[0];
+    return elementOf('', { '': parser.parse(text) as unknown }).at('Envelope.Body')?.children[0];
   } catch {
     return undefined;
   }
