@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { vsphere } from '../../../src/clients/vim/vsphere/vsphere.js';
 import type { Kind } from '../../../src/planning/layout.js';
 import type { StandIn } from '../stand-in.js';
-import { shown } from './inventory.js';
+import { inventory, shown } from './inventory.js';
 import { fault, startProxy } from './proxy.js';
 import { PASSWORD, startVcsim, USERNAME } from './vcsim.js';
 
@@ -68,8 +68,14 @@ export async function startVCenter() {
     },
 
     powerOff: async (id) => void (await vcsim.govc('vm.power', '-off', '-force', `VirtualMachine:${id}`)),
-    // The simulator leaves the disks that lie outside the VM's own directory.
-    destroy: async (id) => void (await vcsim.govc('vm.destroy', `VirtualMachine:${id}`)),
+
+    async destroy(id) {
+      const vm = `VirtualMachine:${id}`;
+      const { volumes } = (await inventory(vcsim)).vms.find((one) => one.id === id)!;
+      const names = volumes.map(({ controllerKey, unitNumber }) => `disk-${controllerKey}-${unitNumber}`);
+      if (names.length > 0) await vcsim.govc('device.remove', '-vm', vm, '-keep', ...names);
+      await vcsim.govc('vm.destroy', vm);
+    },
 
     async stop() {
       proxy.stop();
