@@ -36,7 +36,8 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
   const connection = bound?.effective ?? (await connectionInUse(store, instance));
   const granted = { grant, vimConnectionId: vim.chosen.id, driver: vims.driver(connection) };
 
-  const resolving = intent.shape && resolve(starting, intent.shape, granted, signal);
+  const admit = (wanted: Target): void => vims.admit(connection, wanted);
+  const resolving = intent.shape && resolve(starting, intent.shape, granted, signal, admit);
   const target = await (bound ? resolving?.catch((error: unknown) => explainLogin(error, bound)) : resolving);
   const binding = bound && { use: bound.use, place: bound.place, connection: bound.connection };
   const otherFlavours = present.vnfd.flavourIds.length > 1;
@@ -60,6 +61,7 @@ async function resolve(
   wanted: Shape,
   { grant, vimConnectionId, driver }: Granted,
   signal: AbortSignal,
+  admit: (target: Target) => void,
 ): Promise<Target> {
   const { lookUp } = driver;
   const flavour = present.vnfd.flavour(wanted.flavourId, wanted.inputs);
@@ -77,6 +79,7 @@ async function resolve(
   });
   const { layout, rules } = target;
   if (!layout) return target;
+  admit(target);
   if (!present.layout || intent.conform) refuseIdlePools(flavour, layout);
 
   const warnings = [...(task.request.additionalParams ? (flavour.warnings ?? []) : []), ...target.warnings];

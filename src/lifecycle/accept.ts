@@ -69,7 +69,7 @@ export async function accept(
 async function rehearse(lifecycle: Lifecycle, instance: InstanceDoc, task: Task): Promise<void> {
   const { nfvo, vims } = lifecycle;
   const present = await loadPresent(lifecycle, instance);
-  targetOf(intentOf(task, present), present, {
+  const target = targetOf(intentOf(task, present), present, {
     occurrenceId: '',
     vnfName: '',
     softAffinity: false,
@@ -77,7 +77,7 @@ async function rehearse(lifecycle: Lifecycle, instance: InstanceDoc, task: Task)
   });
 
   const connection = await connectionFor(lifecycle, instance, task);
-  if (connection) vims.driver(connection);
+  if (connection) vims.admit(connection, target, !nfvo.builtIn);
 }
 
 /** The VIM that an operation will work on, unless only the grant can tell. */

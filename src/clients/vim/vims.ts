@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto';
+import type { Target } from '../../planning/target.js';
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import { Recent } from '../recent.js';
+import { aws } from './aws/aws.js';
+import { csp } from './csp/csp.js';
 import type { DriverOptions, VimDriver, VimType } from './driver.js';
 import { openStack } from './openstack/openstack.js';
+import { refuseUnsupported } from './unsupported.js';
+import { vcd } from './vcd/vcd.js';
+import { vsphere } from './vsphere/vsphere.js';
 
-const VIM_TYPES: VimType[] = [openStack];
+const VIM_TYPES: VimType[] = [openStack, vcd, vsphere, aws, csp];
 
 /** One driver, and so one login, for each set of connection details. Changed credentials give a new one. */
 export class Vims {
@@ -15,19 +21,25 @@ export class Vims {
 
   /** Does no I/O. Throws `InvalidRequest` for a connection that no driver could use. */
   driver(connection: VimConnectionInfo): VimDriver {
-    const type = typeOf(connection);
+    const type = vimTypeOf(connection);
     const key = createHash('sha256').update(JSON.stringify(connection)).digest('hex');
     return this.drivers.get(key, () => type.connect(connection, this.options));
   }
 
+  /** As `driver`, and also refuses a target that this type of VIM cannot build. A `draft` still awaits its grant. */
+  admit(connection: VimConnectionInfo, target: Target, draft = false): void {
+    this.driver(connection);
+    refuseUnsupported(vimTypeOf(connection), connection.id, target, draft);
+  }
+
   /** Which VIM a connection leads to. It needs no credentials. */
   locate(connection: VimConnectionInfo): { type: string; endpoint?: string; project?: string } {
-    const type = typeOf(connection);
+    const type = vimTypeOf(connection);
     return { type: type.names[0] ?? '', ...type.locate(connection) };
   }
 }
 
-function typeOf({ id, vimType }: VimConnectionInfo): VimType {
+export function vimTypeOf({ id, vimType }: VimConnectionInfo): VimType {
   const type = VIM_TYPES.find(({ names }) => names.includes(vimType.toUpperCase()));
   if (type) return type;
   const cause = `vimConnectionInfo ${id} has the vimType "${vimType}", which is not known.`;
