@@ -13,6 +13,10 @@ export class Recent<V> {
     return value;
   }
 
+  clear(): void {
+    this.values.clear();
+  }
+
   forget(key: string): void {
     this.values.delete(key);
   }

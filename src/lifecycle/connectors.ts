@@ -20,7 +20,7 @@ export async function addConnector(
   const { id } = connection;
   const taken = new Problem('Conflict', `VIM connector ${id} exists already. Update that one, or choose another id.`);
   if (await store.connectors.findOne({ _id: id })) throw taken;
-  await tryVim((signal) => vims.driver(connection).check(signal));
+  await tryVim((signal) => vims.check(connection, signal));
   const connector = connectorOf(store, id, placeOf(vims, connection), connection);
   await store.connectors.insertOne(connector).catch((error: unknown) => {
     throw isDuplicate(error) ? taken : error;
@@ -31,7 +31,7 @@ export async function addConnector(
 
 export async function checkConnector({ store, vims }: Lifecycle, id: string): Promise<ConnectorDoc> {
   const connector = await getConnector(store, id);
-  await tryVim((signal) => vims.driver(store.sealer.open(connector.connection)).check(signal));
+  await tryVim((signal) => vims.check(store.sealer.open(connector.connection), signal));
   return connector;
 }
 

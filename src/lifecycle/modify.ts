@@ -84,7 +84,7 @@ export async function mendConnection(
   const change = await changeOf(lifecycle, instance, patch);
   await tryVim(async (signal) => {
     const changed = change.to ?? change.connections.find(({ id }) => id === connectionId);
-    if (changed) await vims.driver(changed).check(signal);
+    if (changed) await vims.check(changed, signal);
     await checkChange(lifecycle, instance, change, signal);
   });
 

@@ -14,6 +14,8 @@ export interface Circumstances extends Pick<Site, 'occurrenceId' | 'softAffinity
 export interface Target {
   /** Absent if nothing is to remain. */
   layout?: Layout;
+  /** The layout that it is to replace. */
+  previous?: Layout;
   rules: PlacementRule[];
   /** By the digests that its servers name. */
   day0: Map<string, Day0File[]>;
@@ -44,7 +46,7 @@ export function targetOf(
     name: namer(vnfName, circumstances.occurrenceId),
   });
   const day0 = new Map(configured.map(({ digest, files }) => [digest, files]));
-  return { layout, rules: flavour.placementRules, day0, warnings };
+  return { layout, previous: present.layout, rules: flavour.placementRules, day0, warnings };
 }
 
 /** Where a file came from makes no difference to a VM. */

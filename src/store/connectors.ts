@@ -28,7 +28,8 @@ export function connectorOf(store: Store, id: string, place: string, given: VimC
 
 /** A connector's endpoint and credentials, under an instance's name for them and aimed at its project. */
 export function through(connector: VimConnectionInfo, connectionId: string, use: ConnectorUse): VimConnectionInfo {
-  return { ...connector, id: connectionId, vimId: use.id, accessInfo: { ...connector.accessInfo, ...use.accessInfo } };
+  const accessInfo = { ...connector.accessInfo, ...use.accessInfo };
+  return { ...connector, id: connectionId, vimId: use.id, accessInfo, extra: { ...connector.extra, ...use.extra } };
 }
 
 /** The connection that holds an instance's resources, with the credentials that are stored now. */

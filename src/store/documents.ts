@@ -79,7 +79,9 @@ export interface InstanceDoc extends Stored, PackageRef, InstanceInfo {
 export interface ConnectorUse {
   id: string;
   /** Where on that VIM the VNF lives. It is fixed here, so that no change of the connector can move the VNF. */
-  accessInfo: { vim_project?: string; vim_vdc?: string };
+  accessInfo: Record<string, string>;
+  /** The request's own, which go on top of the connector's. */
+  extra?: KeyValuePairs;
 }
 
 /** Under its `vimId`. Its other members are those of `connection`, without their secrets. */

@@ -8,13 +8,13 @@ import { askingFor, PLAIN } from './wishes.js';
 
 export function refusalContract(test: Test): void {
   test('refuses each feature that it lacks, naming the property and the VIM', ({ vim: { type } }) => {
-    expect(() => refuseUnsupported(type, 'vim', PLAIN)).not.to.throw();
+    expect(() => refuseUnsupported(type, { id: 'vim', vimType: '' }, PLAIN)).not.to.throw();
     for (const feature of Object.keys(type.lacks)) expectRefusal(type, feature as Feature);
   });
 }
 
 export function expectRefusal(type: VimType, feature: Feature): void {
-  expect(() => refuseUnsupported(type, 'vim', askingFor(feature)), feature)
+  expect(() => refuseUnsupported(type, { id: 'vim', vimType: '' }, askingFor(feature)), feature)
     .to.throw()
     .that.satisfies((error: unknown) => isProblem(error, 'InvalidRequest'))
     .and.has.property('message')

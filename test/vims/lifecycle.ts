@@ -127,6 +127,17 @@ export function lifecycleSuite(start: Start): void {
         expect(await vmOf(id, 'web')).to.equal(web);
       });
 
+      it('moves its first interface, unless the VIM cannot, which it says before any grant', async () => {
+        const [here, there] = vim.seeds.networks.map(({ name }) => link(name));
+        await api.run(id, 'change_ext_conn', here!);
+        if (!vim.keepsFirstInterface) await api.run(id, 'change_ext_conn', there!);
+        else
+          expect(await api.refused(422, 'POST', `${INSTANCES}/${id}/change_ext_conn`, there)).to.include(
+            'first interface',
+          );
+        await expectVnf(id, 1);
+      });
+
       it('is terminated, and leaves nothing', () => terminate(id, 'GRACEFUL'));
     });
 
@@ -194,7 +205,9 @@ export function lifecycleSuite(start: Start): void {
         expect(vim.requiredKeys).not.to.deep.equal([]);
         for (const key of vim.requiredKeys) {
           const accessInfo = { ...vim.connection.accessInfo, [key]: undefined };
-          expect(await refusal(request({ ...vim.connection, accessInfo }))).to.include(`accessInfo.${key}`);
+          expect(await refusal(request({ ...vim.connection, vimId: 'another', accessInfo }))).to.include(
+            `accessInfo.${key}`,
+          );
         }
       });
 
@@ -222,7 +235,8 @@ export function lifecycleSuite(start: Start): void {
 
       it('K1: tries a wrong password once, for all operations that have it', async () => {
         const before = await vim.refusedLogins();
-        const attempt = async () => api.run(await create(), 'instantiate', request(vim.wrongPassword), 'ROLLED_BACK');
+        const wrong = { ...vim.wrongPassword, vimId: 'another' };
+        const attempt = async () => api.run(await create(), 'instantiate', request(wrong), 'ROLLED_BACK');
         const failed = [...(await Promise.all([attempt(), attempt()])), await attempt()];
         expect(failed.map(({ error }) => error.title)).to.deep.equal(Array(3).fill('VimLoginFailed'));
         expect((await vim.refusedLogins()) - before).to.equal(1);

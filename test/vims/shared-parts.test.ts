@@ -15,15 +15,17 @@ describe('what the drivers share', () => {
     for (const feature of Object.keys(FEATURES) as Feature[]) {
       const type = { ...openStack, lacks: { [feature]: 'it cannot' } };
       expectRefusal(type, feature);
-      refuseUnsupported(type, 'vim', PLAIN);
-      refuseUnsupported(openStack, 'vim', askingFor(feature));
+      refuseUnsupported(type, { id: 'vim', vimType: '' }, PLAIN);
+      refuseUnsupported(openStack, { id: 'vim', vimType: '' }, askingFor(feature));
     }
   });
 
   it('reports a limit, but of an internal link only once no grant can supply its network', () => {
     const type = { ...openStack, refuse: () => ({ property: 'cidr', reason: 'it is too small' }) };
-    refuseUnsupported(type, 'vim', askingFor('networks'), true);
-    expect(() => refuseUnsupported(type, 'vim', askingFor('networks'))).to.throw(/the_network .*cidr: it is too small/);
+    refuseUnsupported(type, { id: 'vim', vimType: '' }, askingFor('networks'), true);
+    expect(() => refuseUnsupported(type, { id: 'vim', vimType: '' }, askingFor('networks'))).to.throw(
+      /the_network .*cidr: it is too small/,
+    );
   });
 
   it('K1: tries a refused password ever more rarely, and forgets that after a success', async () => {

@@ -16,6 +16,8 @@ export interface StandIn {
   wrongPassword: VimConnectionInfo;
   /** The keys of `accessInfo` that the driver cannot do without. */
   requiredKeys: string[];
+  /** Whether a VM's first interface can never be changed. */
+  keepsFirstInterface?: boolean;
   seeds: Seeds;
   /** The kinds of which the VIM keeps no trace until a server uses them (see `Collection.list`). */
   traceless?: Kind[];

@@ -64,6 +64,9 @@ export async function attachment(
     vimId,
     context.signal,
   );
+  // Some VIMs switch a VM off for this, and an attempt that was cut off may have left it so.
+  if (context.step.attempts > 1 && server.spec.running)
+    await context.driver.servers.start(server.vimId, context.signal);
 
   const member = spec.kind === 'port' ? 'ports' : 'dataVolumes';
   const others = server.spec[member].filter((one) => one !== uid);

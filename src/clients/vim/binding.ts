@@ -3,11 +3,15 @@ import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { isProblem, listOf, Problem } from '../../schemas/errors.js';
 import type { Grant } from '../../schemas/grant.js';
+import { withoutSecrets } from '../../schemas/secrets.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import { through } from '../../store/connectors.js';
 import { readable, type ConnectorUse, type InstanceDoc, type Plan } from '../../store/documents.js';
 import type { Services } from '../services.js';
 import type { Vims } from './vims.js';
+
+/** The members of `accessInfo` that say where a VNF goes, on vCloud Director, vCenter and EC2. */
+const WITHIN_PROJECT = ['vim_vdc', 'vpc', 'zone'];
 
 export type Binding = NonNullable<Plan['binding']> & {
   /** What the driver is given. */
@@ -51,7 +55,11 @@ export async function bind(
 
   const hash = createHash('sha256').update(place).digest('hex').slice(0, 8);
   const id = found?._id ?? (vimId || `${asked.type.toLowerCase().replace(/_v\d$/, '')}-${hash}`);
-  const use = { id, accessInfo: aimOf(vims, [offered, connection], groupOf(grant)) };
+  const use = {
+    id,
+    accessInfo: aimOf(vims, [offered, connection], groupOf(grant)),
+    extra: withoutSecrets(offered.extra),
+  };
   return {
     use,
     place: found?.place ?? place,
@@ -69,8 +77,11 @@ export function aimOf(vims: Vims, connections: VimConnectionInfo[], group?: stri
     group,
     ...connections.flatMap((one) => [one.accessInfo?.vim_project, vims.locate(one).project]),
   ]);
-  const vim_vdc = first(connections.map(({ accessInfo }) => accessInfo?.vim_vdc));
-  return { ...(vim_project && { vim_project }), ...(vim_vdc && { vim_vdc }) };
+  const others = WITHIN_PROJECT.map((key) => [key, first(connections.map(({ accessInfo }) => accessInfo?.[key]))]);
+  const given = [['vim_project', vim_project], ...others].filter(
+    (entry): entry is [string, string] => entry[1] !== undefined,
+  );
+  return Object.fromEntries(given);
 }
 
 function groupOf(grant: Grant | undefined): string | undefined {

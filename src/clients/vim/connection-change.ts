@@ -53,7 +53,7 @@ export async function changeOf(
   const asked = aimOf(vims, [
     { ...own, accessInfo: { ...(entry.accessInfo as object | undefined) }, interfaceInfo: after.interfaceInfo },
   ]);
-  const next = { id: vimId, accessInfo: { ...use.accessInfo, ...asked } };
+  const next = { id: vimId, accessInfo: { ...use.accessInfo, ...asked }, extra: withoutSecrets(own.extra) };
   return {
     connections: connections.map((one) => (one === own ? { ...withoutSecrets(own), vimId } : one)),
     use: next,
@@ -80,7 +80,7 @@ export async function checkConnectorChange(
   connector: VimConnectionInfo,
   signal: AbortSignal,
 ): Promise<void> {
-  await services.vims.driver(connector).check(signal);
+  await services.vims.check(connector, signal);
   for (const user of await usersOf(services.store, id, MAX_PROJECTS_CHECKED)) {
     if (user.connector)
       await checkReach(services, user, through(connector, user.vimConnectionId ?? '', user.connector), signal);

@@ -1,4 +1,4 @@
-import type { Spec as PlannedSpec } from '../../planning/layout.js';
+import type { Layout, Spec as PlannedSpec } from '../../planning/layout.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import type { SecurityRule, Subnet, VirtualLink } from '../../vnfd/model.js';
 import type { Http } from '../http/http.js';
@@ -34,7 +34,7 @@ export interface VimType {
   /** What it cannot do, each with the reason as a clause in lower case: "EC2 chooses every MAC address itself". */
   lacks: Partial<Record<Feature, string>>;
   /** A limit that is no whole feature, such as the size of a subnet. Pure. It may see a draft, made before the grant. */
-  refuse?(spec: PlannedSpec): Refusal | undefined;
+  refuse?(spec: PlannedSpec, setting?: Setting): Refusal | undefined;
   /** The values of `vimType` that select it, in upper case. */
   names: string[];
   /** Reads the connection without any I/O. Throws `InvalidRequest`, naming the member that is missing or wrong. */
@@ -51,6 +51,15 @@ export interface Refusal {
   property: string;
   /** A clause in lower case: "a subnet must be between /16 and /28". */
   reason: string;
+}
+
+/** What surrounds a spec that a `VimType` judges. */
+export interface Setting {
+  connection: VimConnectionInfo;
+  /** All of the target. */
+  specs: PlannedSpec[];
+  /** Absent unless the VNF is instantiated. */
+  previous?: Layout;
 }
 
 export interface DriverOptions {

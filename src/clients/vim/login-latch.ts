@@ -33,7 +33,7 @@ export class LoginLatch {
   private hold({ code, message }: Problem): Problem {
     const count = this.refusal?.count ?? 0;
     const until = this.now() + (HOLD_MINUTES[count] ?? LONGEST_HOLD_MINUTES) * 60_000;
-    const note = `To keep the account from locking, the same details are not tried again before ${new Date(until).toISOString()}.`;
+    const note = `To keep the account from locking, the same details are not tried again before ${new Date(until).toISOString()}, except by "vnfm vim check".`;
     this.refusal = { problem: new Problem(code, `${message} ${note}`), until, count: count + 1 };
     return this.refusal.problem;
   }

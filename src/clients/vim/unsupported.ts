@@ -1,6 +1,7 @@
 import type { Kind } from '../../planning/layout.js';
 import type { Target } from '../../planning/target.js';
 import { Problem } from '../../schemas/errors.js';
+import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import type { VimType } from './driver.js';
 import { FEATURES, type Feature } from './features.js';
 
@@ -17,8 +18,8 @@ const NODE: Record<Kind, string> = {
 /** Throws `InvalidRequest`, naming each property of the VNFD or the request that this type of VIM cannot honour. */
 export function refuseUnsupported(
   type: VimType,
-  connectionId: string,
-  { layout, day0 }: Pick<Target, 'layout' | 'day0'>,
+  connection: VimConnectionInfo,
+  { layout, day0, previous }: Pick<Target, 'layout' | 'day0' | 'previous'>,
   draft = false,
 ): void {
   const all = layout?.specs ?? [];
@@ -28,7 +29,7 @@ export function refuseUnsupported(
   const complaints = certain.flatMap((spec) => {
     const node = `${NODE[spec.kind]} ${spec.templateId}`;
     const files = (spec.kind === 'server' && day0.get(spec.day0 ?? '')) || [];
-    const limit = type.refuse?.(spec);
+    const limit = type.refuse?.(spec, { connection, specs: all, previous });
     return [
       ...lacks
         .filter(([feature]) => FEATURES[feature].askedBy(spec, files, all))
@@ -42,6 +43,6 @@ export function refuseUnsupported(
   const causes = [...new Set(complaints)].slice(0, MAX_SHOWN).join(' ');
   throw new Problem(
     'InvalidRequest',
-    `VIM ${connectionId} (${type.title}) cannot build this VNF. ${causes} Change that, or use another VIM.`,
+    `VIM ${connection.id} (${type.title}) cannot build this VNF. ${causes} Change that, or use another VIM.`,
   );
 }

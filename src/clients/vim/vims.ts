@@ -26,10 +26,16 @@ export class Vims {
     return this.drivers.get(key, () => type.connect(connection, this.options));
   }
 
+  /** An operator's check logs in anew, even with details that were refused a moment ago. If it works, all may again. */
+  async check(connection: VimConnectionInfo, signal: AbortSignal): Promise<void> {
+    await vimTypeOf(connection).connect(connection, this.options).check(signal);
+    this.drivers.clear();
+  }
+
   /** As `driver`, and also refuses a target that this type of VIM cannot build. A `draft` still awaits its grant. */
   admit(connection: VimConnectionInfo, target: Target, draft = false): void {
     this.driver(connection);
-    refuseUnsupported(vimTypeOf(connection), connection.id, target, draft);
+    refuseUnsupported(vimTypeOf(connection), connection, target, draft);
   }
 
   /** Which VIM a connection leads to. It needs no credentials. */

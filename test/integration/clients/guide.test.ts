@@ -309,7 +309,7 @@ describe('the samples of ESC’s guide', () => {
       expect((await api.instance(instanceId)).vimConnectionInfo[0].vimId).to.equal('north_vim');
     });
 
-    it('refuses vCloud Director’s connection, and names the types that it has', async () => {
+    it('takes vCloud Director’s connection, and names what that VIM cannot give this VNF', async () => {
       const connection = {
         id: '1002',
         vimType: 'VMWARE_VCD',
@@ -318,7 +318,7 @@ describe('the samples of ESC’s guide', () => {
       };
       const path = `${INSTANCES}/${await api.create(VNFD)}/instantiate`;
       const request = { flavourId: 'plain', vimConnectionInfo: [connection] };
-      expect(await api.refused(422, 'POST', path, request)).to.match(/VMWARE_VCD.*OPENSTACK/);
+      expect(await api.refused(422, 'POST', path, request)).to.include('VIM 1002 (vCloud Director) cannot build');
     });
   });
 });

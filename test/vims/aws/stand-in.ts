@@ -71,6 +71,7 @@ export async function onMoto() {
     type: aws,
     connection: connectionWith(SECRET_KEY),
     wrongPassword: connectionWith('recognisable-wrong-secret-key'),
+    keepsFirstInterface: true,
     requiredKeys: ['accessKey', 'secretKey', 'region'],
     seeds: {
       image: 'cirros',

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { vsphere } from '../../../src/clients/vim/vsphere/vsphere.js';
 import { idsOf, refused, signal } from '../../contract/bench.js';
 import { ODD_NAME } from '../scene.js';
 import { readCd } from './cd.js';
@@ -110,6 +111,8 @@ export function mappingTests(test: Test): void {
     await refused(scene.make('network', 'x', { mtu: 9000 }), 'VimError', /MTU of 9000/);
     const unranged = rival({ extra: {} }).networks.create(scene.bench.marker('x'), { name: 'x', subnets: [] }, signal);
     await refused(unranged, 'InvalidRequest', /extra\.vlanRange/);
+    const setting = { connection: { id: 'vim', vimType: '' }, specs: [] };
+    expect(vsphere.refuse!({ kind: 'network' } as any, setting)?.reason).to.include('extra.vlanRange');
   });
 
   test('knows its VM under a new name, and not a copy of it', async (scene, { vcsim, vmOf }) => {

@@ -1,7 +1,8 @@
 import ipaddr from 'ipaddr.js';
-import type { NetworkSpec, PortSpec, Spec } from '../../../planning/layout.js';
+import { networkOf } from '../../../planning/claims.js';
+import { specsOf, type NetworkSpec, type PortSpec, type ServerSpec, type Spec } from '../../../planning/layout.js';
 import { Problem } from '../../../schemas/errors.js';
-import type { Day0, Refusal, VimType } from '../driver.js';
+import type { Day0, Refusal, Setting, VimType } from '../driver.js';
 import { faultOf } from './security-groups.js';
 
 export const LACKS: VimType['lacks'] = {
@@ -23,7 +24,7 @@ export const LACKS: VimType['lacks'] = {
 const MAX_USER_DATA = 16_384;
 const MAX_MTU = 9001;
 
-export function refuse(spec: Spec): Refusal | undefined {
+export function refuse(spec: Spec, setting?: Setting): Refusal | undefined {
   switch (spec.kind) {
     case 'network':
       return ofNetwork(spec);
@@ -34,10 +35,26 @@ export function refuse(spec: Spec): Refusal | undefined {
       return reason === undefined ? undefined : { property: 'SecurityGroupRule.protocol', reason };
     }
     case 'server':
-      return spec.ports.length > 0 ? undefined : { property: 'VduCp', reason: 'an instance needs an interface' };
+      if (spec.ports.length === 0) return { property: 'VduCp', reason: 'an instance needs an interface' };
+      return setting && ofFirstInterface(spec, setting);
     default:
       return undefined;
   }
+}
+
+function ofFirstInterface({ uid, ports: [first] }: ServerSpec, { specs, previous }: Setting): Refusal | undefined {
+  const had = specsOf('server', previous?.specs ?? []).find((server) => server.uid === uid)?.ports[0];
+  if (had === undefined || had === first) return undefined;
+  const linkOf = (all: Spec[], port: string | undefined): string => {
+    const link = specsOf('port', all).find((spec) => spec.uid === port)?.link;
+    return link ? networkOf(link) : '';
+  };
+  // Until it has been looked up, the network that it is on already may go by its name.
+  if (linkOf(specs, first) === previous?.networkNames?.[linkOf(previous.specs, had)]) return undefined;
+  return {
+    property: 'first VduCp',
+    reason: 'an instance keeps its first interface, with its network and addresses, for life',
+  };
 }
 
 /** API_CreateSubnet. */

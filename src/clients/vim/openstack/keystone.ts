@@ -88,11 +88,12 @@ export class Keystone {
 
   private async logIn(): Promise<Login> {
     const { authUrl, login } = this.connection;
+    const secret = 'user' in login ? login.user.password : login.credential.secret;
     const asked = Date.now();
     // Only a 401 counts towards a lock-out.
     const response = await this.latch.attempt(async () => {
       const answer = await this.post();
-      if (answer.status === 401) throw this.failedLogin(401, wordsOf(answer, user.password));
+      if (answer.status === 401) throw this.failedLogin(401, wordsOf(answer, secret));
       return answer;
     });
     const token = response.header('x-subject-token');
@@ -105,7 +106,7 @@ export class Keystone {
       return { token, projectId: body.project.id, catalog: body.catalog, renewAt };
     }
     // Keystone's complaint about a malformed request can quote it, password and all.
-    const words = wordsOf(response, 'user' in login ? login.user.password : login.credential.secret);
+    const words = wordsOf(response, secret);
     if (isTransient(response.status)) throw refusal(`Keystone at ${authUrl}`, 'the login', response, words);
     throw this.failedLogin(response.status, words);
   }

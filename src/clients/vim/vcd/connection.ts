@@ -23,7 +23,7 @@ export function readConnection(info: VimConnectionInfo): Connection {
   const members = new Members(info);
   const origin = originOf(members);
   const name = members.required(...USER);
-  const own = /@([^@]+)$/.exec(name)?.[1];
+  const own = orgOf(name);
   if (own?.toLowerCase() === 'system') {
     throw members.invalid(USER[0], 'is a system administrator, who has no VDC. Give a user of the organisation.');
   }
@@ -36,10 +36,15 @@ export function readConnection(info: VimConnectionInfo): Connection {
   };
 }
 
-/** ESC tells vCloud connectors apart by their endpoint alone. */
-export function locate(info: VimConnectionInfo): { endpoint: string } | undefined {
+/** ESC tells vCloud connectors apart by their endpoint alone, but a user of ours reaches only one organisation. */
+export function locate(info: VimConnectionInfo): { endpoint: string; project?: string } | undefined {
   const members = new Members(info);
-  return members.text(...ENDPOINT) === undefined ? undefined : { endpoint: originOf(members) };
+  if (members.text(...ENDPOINT) === undefined) return undefined;
+  return { endpoint: originOf(members), project: orgOf(members.text(...USER) ?? '') ?? members.text(...ORG) };
+}
+
+function orgOf(user: string): string | undefined {
+  return /@([^@]+)$/.exec(user)?.[1];
 }
 
 function originOf(members: Members): string {

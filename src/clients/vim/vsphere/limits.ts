@@ -1,6 +1,6 @@
 import type { Spec } from '../../../planning/layout.js';
 import { Problem } from '../../../schemas/errors.js';
-import type { Refusal, VimDriver, VimType } from '../driver.js';
+import type { Refusal, Setting, VimDriver, VimType } from '../driver.js';
 
 const NO_FILTER = 'vCenter has no security groups';
 const ONLY_TEMPLATES = 'a VM on vCenter boots from its own copy of a template';
@@ -19,7 +19,7 @@ export const lacks: VimType['lacks'] = {
   namedFlavours: 'vCenter has no flavours, and sizes a VM by its virtual_compute',
 };
 
-export function refuse(spec: Spec): Refusal | undefined {
+export function refuse(spec: Spec, setting?: Setting): Refusal | undefined {
   if (spec.kind === 'server' && spec.ports.length > 10) {
     return { property: 'virtual_binding', reason: 'a VM on vCenter has at most 10 network cards' };
   }
@@ -30,6 +30,14 @@ export function refuse(spec: Spec): Refusal | undefined {
   }
   if (segmentationId < 1 || segmentationId > 4094) {
     return { property: 'l2_protocol_data.segmentation_id', reason: 'a VLAN is between 1 and 4094' };
+  }
+  const exists = setting?.previous?.specs.some(({ uid }) => uid === spec.uid);
+  const needsVlan = networkType === 'vlan' && spec.provider?.segmentationId === undefined && !exists;
+  if (needsVlan && setting && !setting.connection.extra?.vlanRange) {
+    return {
+      property: 'l2_protocol_data',
+      reason: 'it has no segmentation_id, and the connection no extra.vlanRange to take one from',
+    };
   }
   return undefined;
 }
