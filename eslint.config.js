@@ -13,7 +13,11 @@ const layers = {
   activities: { code: ['schemas', 'vnfd', 'planning', 'store', 'clients'], types: ['workflows'] },
   workflows: { types: ['schemas', 'activities'] },
   lifecycle: { code: ['schemas', 'vnfd', 'planning', 'store', 'clients', 'workflows/names'], types: ['workflows'] },
-  api: { code: ['schemas', 'store', 'lifecycle', 'clients/nfvo'] },
+  monitoring: {
+    code: ['schemas', 'vnfd', 'planning', 'store', 'clients', 'lifecycle', 'workflows/names'],
+    types: ['workflows'],
+  },
+  api: { code: ['schemas', 'store', 'lifecycle', 'monitoring', 'clients/nfvo'] },
   sandbox: {},
 };
 const folders = [...Object.keys(layers), 'cli'];
