@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { isProblem } from '../schemas/errors.js';
+import type { AgentFlags } from './agent-command.js';
 import type { DemoFlags } from './demo/demo.js';
 import { packageCommand } from './package-command.js';
 import { sandboxCommand } from './sandbox-command.js';
@@ -36,6 +37,18 @@ program
   .option('--port <n>', 'the port of the API (default: 8250; with --once, a free one)')
   .action(async (flags: DemoFlags) => {
     await (await import('./demo/demo.js')).demo(flags);
+    process.exit();
+  });
+
+program
+  .command('agent')
+  .description('Run a monitoring agent for a VNF manager elsewhere')
+  .requiredOption('--name <name>', 'the name under which the VNF manager knows it')
+  .requiredOption('--url <url>', 'the root of the VNF manager')
+  .option('--secret-file <file>', 'a file that holds its secret (default: the variable VNFM_AGENT_SECRET)')
+  .option('--config <file>', 'a YAML or .properties file of settings')
+  .action(async (flags: AgentFlags) => {
+    await (await import('./agent-command.js')).agent(flags);
     process.exit();
   });
 

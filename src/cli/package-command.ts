@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
 import { listOf, messageOf, Problem } from '../schemas/errors.js';
+import type { MetricMappings } from '../schemas/metric-mappings.js';
 import { PackageRefusal } from '../vnfd/findings.js';
 import type { FlavourOutline, Vnfd } from '../vnfd/model.js';
 import { readPackage } from '../vnfd/package.js';
@@ -8,9 +9,11 @@ import { buildCommand } from './author/build.js';
 import { planCommand } from './author/plan.js';
 import { requestCommand } from './author/request.js';
 import { printable } from './author/terminal.js';
+import { loadSettings } from './load-settings.js';
 
 interface CheckOptions {
   json?: boolean;
+  config?: string;
   trust?: string[];
   requireSignature?: boolean;
 }
@@ -28,14 +31,18 @@ export function packageCommand(): Command {
       (file: string, files: string[] = []) => [...files, file],
     )
     .option('--require-signature', 'refuse a package that no trusted signer has signed')
+    .option('--config <file>', "a server's settings, for the collectors that they add")
     .action(check);
   return command.addCommand(planCommand()).addCommand(requestCommand()).addCommand(buildCommand());
 }
 
-async function check(path: string, { json, trust = [], requireSignature }: CheckOptions): Promise<void> {
+async function check(path: string, { json, config, trust = [], requireSignature }: CheckOptions): Promise<void> {
   const trustedCertificates = await Promise.all(trust.map(readCertificates));
+  const { settings, warnings: remarks } = loadSettings({ file: config, env: config ? process.env : {}, flags: {} });
+  for (const remark of remarks) console.error(`Warning: ${remark}`);
+  const metrics = { ...(settings as { 'monitoring.metrics'?: MetricMappings })['monitoring.metrics'] };
   try {
-    const { vnfd } = await readPackage(path, { trustedCertificates, requireSignature });
+    const { vnfd } = await readPackage(path, { trustedCertificates, requireSignature, metrics });
     const { identity, outlines: flavours, warnings } = vnfd;
     console.log(json ? JSON.stringify({ ...identity, flavours, warnings }, null, 2) : printable(report(vnfd)));
   } catch (error) {

@@ -1,17 +1,29 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { messageOf, Problem } from '../schemas/errors.js';
+import { addVmCommands } from './sandbox-vm-commands.js';
+
+interface SandboxFlags {
+  port: number;
+  data?: string;
+  guestHttp?: number;
+  guestSnmp?: number;
+}
 
 export function sandboxCommand(): Command {
-  return new Command('sandbox')
+  const command = new Command('sandbox')
     .description('run a simulated OpenStack on 127.0.0.1')
     .option('--port <N>', 'the port to listen on; 0 takes a free one', parsePort, 8260)
     .option('--data <DIR>', 'keep the state in this folder (default: in memory only)')
+    .option('--guest-http <N>', 'let running VMs answer HTTP on this port of their own addresses', parsePort)
+    .option('--guest-snmp <N>', 'let them answer SNMP on this one', parsePort)
     .action(runSandbox);
+  return addVmCommands(command);
 }
 
-async function runSandbox({ port, data }: { port: number; data?: string }): Promise<void> {
+async function runSandbox({ port, data, guestHttp: httpPort, guestSnmp: snmpPort }: SandboxFlags): Promise<void> {
   const { startSandbox } = await import('../sandbox/sandbox.js');
-  const sandbox = await startSandbox({ port, stateDir: data }).catch((error: unknown) => {
+  const guests = (httpPort ?? snmpPort) ? { httpPort, snmpPort } : undefined;
+  const sandbox = await startSandbox({ port, stateDir: data, guests }).catch((error: unknown) => {
     const { syscall } = error as NodeJS.ErrnoException;
     const cure = syscall === 'listen' ? 'Choose another with --port.' : 'Check the folder given as --data.';
     const cause = messageOf(error).replace(/\.$/, '');

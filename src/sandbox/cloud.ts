@@ -24,6 +24,7 @@ export interface Cloud {
   groups: Table<Group>;
   servers: Table<Server>;
   jobs: Table<Job>;
+  conditions: Table<Condition>;
 }
 
 export function openCloud(stateDir: string | undefined, buildMs: number): Cloud {
@@ -55,6 +56,7 @@ export function openCloud(stateDir: string | undefined, buildMs: number): Cloud 
     groups: store.table('groups'),
     servers: store.table('servers'),
     jobs: store.table('jobs'),
+    conditions: store.table('conditions'),
   };
 }
 
@@ -256,6 +258,14 @@ export interface Server extends Owned {
   /** The `disk_bus` of a volume, by its id. */
   buses?: Record<string, string>;
   fault?: string;
+}
+
+/** How a guest fares. It has the id of its server; or of each port, for a break that is to outlast a rebuild. */
+export interface Condition extends Row {
+  /** What mends it. */
+  brokenUntil?: 'reboot' | 'rebuild' | 'mended';
+  /** Percent. */
+  load?: number;
 }
 
 export interface Job extends Row {

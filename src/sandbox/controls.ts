@@ -1,4 +1,5 @@
 import { Quota, Settings, type Cloud, type Server } from './cloud.js';
+import { breakVm, listVms, loadVm, mendVm, powerOffVm } from './guests/conditions.js';
 import { keystoneError, ok, Refusal, type OpenCall, type Reply, type Service } from './service.js';
 
 /** The switches, over HTTP. They need no token, and no fault touches them. */
@@ -13,6 +14,11 @@ export function controls(calls: unknown[]): Service {
       'PATCH /quotas/:id': command(({ cloud, id, body }) => setQuota(cloud, id, Quota.parse(body))),
       'DELETE /tokens': command(({ cloud }) => expireTokens(cloud)),
       'GET /servers/:id': ({ cloud, id }) => ok(givenTo(cloud, id)),
+      'GET /vms': ({ cloud }) => ok(listVms(cloud)),
+      'POST /vms/break': command(({ cloud, body }) => breakVm(cloud, body)),
+      'POST /vms/mend': command(({ cloud, body }) => mendVm(cloud, body)),
+      'POST /vms/load': command(({ cloud, body }) => loadVm(cloud, body)),
+      'POST /vms/power-off': command(({ cloud, body }) => powerOffVm(cloud, body)),
       'GET /calls': () => ok(calls),
       'DELETE /calls': command(() => calls.splice(0)),
     },

@@ -39,7 +39,7 @@ export function refuse(service: Service, refusal: Refusal, retryAfterSeconds?: n
   };
 }
 
-function finishDueWork(cloud: Cloud): void {
+export function finishDueWork(cloud: Cloud): void {
   const now = Date.now();
   for (const { id, work } of cloud.jobs.all().filter(({ due }) => due <= now)) {
     if ('serverId' in work) finishServerWork(cloud, work);

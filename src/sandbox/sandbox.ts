@@ -3,11 +3,14 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { openCloud, Quota, Settings, type Cloud } from './cloud.js';
 import { expireTokens, givenTo, setQuota } from './controls.js';
+import { finishDueWork } from './dispatch.js';
 import type { Fault } from './faults.js';
 import { Gateway, type Hook, type LoggedCall } from './gateway.js';
+import { breakVm, listVms, loadVm, mendVm, powerOffVm, type Cure, type Vm } from './guests/conditions.js';
+import type { GuestOptions } from './guests/guests.js';
 import { PASSWORD, REGION, seed } from './seeds.js';
 
-export type { Fault, Hook, LoggedCall };
+export type { Cure, Fault, GuestOptions, Hook, LoggedCall, Vm };
 
 export interface SandboxOptions {
   /** On 127.0.0.1. Default: a free one. */
@@ -16,6 +19,8 @@ export interface SandboxOptions {
   stateDir?: string;
   /** How long a server or a volume takes to be built, changed or deleted. Default: 50. */
   buildMs?: number;
+  /** The ports on which running VMs answer, each on its own loopback addresses. Default: they do not. */
+  guests?: GuestOptions;
 }
 
 export interface Sandbox {
@@ -42,6 +47,13 @@ export interface Sandbox {
   expireTokens(): void;
   /** Throws if there is no such server. */
   givenTo(serverId: string): Given;
+  vms(): Vm[];
+  /** Its guest stops answering, while Nova still shows it ACTIVE. `vm` is a server's id, name or address. */
+  breakVm(vm: string, options?: { until?: Cure }): void;
+  mendVm(vm: string): void;
+  loadVm(vm: string, percent: number): void;
+  /** Nova then shows it SHUTOFF. */
+  powerOffVm(vm: string): void;
   close(): Promise<void>;
 }
 
@@ -55,7 +67,9 @@ export interface Given {
 }
 
 /** Starts a simulated OpenStack. See docs/sandbox.md. */
-export async function startSandbox({ port: wish = 0, stateDir, buildMs = 50 }: SandboxOptions = {}): Promise<Sandbox> {
+export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
+  const { port: wish = 0, stateDir, buildMs = 50 } = options;
+  const { Guests } = options.guests ? await import('./guests/guests.js') : {};
   // Longer than a client keeps an idle connection, or a call could meet one that is just being closed.
   const server = createServer({ keepAliveTimeout: 65_000 });
   // The port comes first, so that a second start of the same sandbox fails before it touches the state.
@@ -70,6 +84,14 @@ export async function startSandbox({ port: wish = 0, stateDir, buildMs = 50 }: S
   }
   const gateway = new Gateway(cloud);
   server.on('request', (request, response) => void gateway.serve(request, response));
+
+  const guests = Guests && new Guests(cloud, options.guests ?? {});
+  const onVms = <T>(act: () => T): T => {
+    cloud.store.transact(() => finishDueWork(cloud));
+    const result = cloud.store.transact(act);
+    guests?.follow();
+    return result;
+  };
 
   const { port } = server.address() as AddressInfo;
   const url = `http://127.0.0.1:${port}`;
@@ -93,8 +115,14 @@ export async function startSandbox({ port: wish = 0, stateDir, buildMs = 50 }: S
         files: files.map(({ path, contents }) => ({ path, content: Buffer.from(contents, 'base64') })),
       };
     },
+    vms: () => onVms(() => listVms(cloud)),
+    breakVm: (vm, { until } = {}) => onVms(() => breakVm(cloud, { vm, until })),
+    mendVm: (vm) => onVms(() => mendVm(cloud, { vm })),
+    loadVm: (vm, percent) => onVms(() => loadVm(cloud, { vm, percent })),
+    powerOffVm: (vm) => onVms(() => powerOffVm(cloud, { vm })),
     async close() {
       gateway.close();
+      await guests?.close();
       const closed = new Promise((resolve) => server.close(resolve));
       server.closeAllConnections();
       await closed;

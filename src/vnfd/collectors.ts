@@ -19,6 +19,15 @@ type Resolve = (properties: CollectorProperties) => Probe;
 /** RFC 3414 11.2. */
 const MIN_PASSWORD = 8;
 
+/** The rows of csubSessionTable in CISCO-SUBSCRIBER-SESSION-MIB. */
+const SUBSCRIBERS: SnmpReading = {
+  of: 'oid',
+  oid: '1.3.6.1.4.1.9.9.786.1.1.1.1.1',
+  aggregate: 'count',
+  rate: false,
+  scale: 1,
+};
+
 const cpu = snmp(() => ({ of: 'cpu' }));
 const traffic = (direction: 'in' | 'out', unit: 'bits' | 'packets'): Resolve =>
   snmp((properties) => ({ of: 'interface', direction, unit, ...properties.member('name', 'interface') }));
@@ -39,7 +48,7 @@ const COLLECTORS: Record<string, Resolve> = {
   INPUT_TOTAL_PACKET_RATE: traffic('in', 'packets'),
   OUTPUT_TOTAL_BIT_RATE: traffic('out', 'bits'),
   OUTPUT_TOTAL_PACKET_RATE: traffic('out', 'packets'),
-  SUBSCRIBER_SESSION: snmp(anyOid),
+  SUBSCRIBER_SESSION: snmp((properties) => (properties.text('oid') ? anyOid(properties) : SUBSCRIBERS)),
 };
 
 /** Throws `InvalidRequest` for an unknown type or an unfit property. The message never repeats a property's value. */
@@ -55,6 +64,10 @@ export function probeOf(collector: Pick<Collector, 'type' | 'properties'>, mappi
           `${listOf(new Set([...builtIn, ...Object.keys(mappings)]), 40)}.`
       : `The setting monitoring.metrics maps ${collector.type} to the unknown type ${type}. Use one of: ${listOf(builtIn)}.`,
   );
+}
+
+export function isCollector(type: string, mappings: MetricMappings = {}): boolean {
+  return named(COLLECTORS, named(mappings, type)?.type ?? type) !== undefined;
 }
 
 function named<T>(table: Record<string, T>, name: string): T | undefined {

@@ -1,10 +1,17 @@
 import { Problem } from '../schemas/errors.js';
+import type { MetricMappings } from '../schemas/metric-mappings.js';
 import { LIMITS } from './limits.js';
 
 const MOST_SHOWN = 100;
 const MOST_FAULTS = 500;
 const LONGEST_MESSAGE = 2_000;
 const CHARACTERS_PER_VALUE = 64;
+
+/** Asks for the checks that only a new package must pass, since a stored descriptor has to keep loading. */
+export interface Admission {
+  /** The operator's further collectors. If they are not known, a collector that may be among them gets a warning. */
+  metrics?: MetricMappings;
+}
 
 /** What one reading of a descriptor has found. Readers carry on after a fault, so that all are reported at once. */
 export class Findings {
@@ -14,6 +21,8 @@ export class Findings {
   readonly absences = new Set<string>();
   patternMilliseconds = 0;
   private spent = 0;
+
+  constructor(readonly admission?: Admission) {}
 
   /** `where` is a file, with a line if there is one. */
   fault(where: string, message: string): void {

@@ -9,14 +9,14 @@ import { type PackageFiles, unreadable } from './csar/files.js';
 import { openFolder, openLoneFile } from './csar/folder.js';
 import { unwrapped } from './csar/layout.js';
 import { readSource } from './csar/source.js';
-import { Findings, PackageRefusal, shortened } from './findings.js';
+import { type Admission, Findings, PackageRefusal, shortened } from './findings.js';
 import type { DescriptorSource, Vnfd } from './model.js';
 import { Seals, type Trust, wrappedCsar } from './seals/seals.js';
 import { parseVnfd } from './vnfd.js';
 
 export type { Trust };
 
-export interface PackageOptions extends Trust {
+export interface PackageOptions extends Trust, Admission {
   /** Where a CSAR that is wrapped in a zip is unpacked for the time of the reading. Default: the system's. */
   scratchFolder?: string;
 }
@@ -28,7 +28,7 @@ interface Package {
 
 /** Reads a SOL004 package from a zip, a folder or a YAML file. Throws `InvalidPackage`. */
 export async function readPackage(path: string, options: PackageOptions = {}): Promise<Package> {
-  const findings = new Findings();
+  const findings = new Findings({ metrics: options.metrics });
   const seals = new Seals(options, findings);
   return withFiles(path, async (files) => {
     const csar = wrappedCsar(files);
@@ -54,7 +54,7 @@ async function readCsar(files: PackageFiles, seals: Seals, findings: Findings): 
   try {
     const found = await readSource(files);
     const source = { ...found, warnings: shortened([...(found.warnings ?? []), ...findings.warnings]) };
-    read = { source, vnfd: parseVnfd(source) };
+    read = { source, vnfd: parseVnfd(source, findings.admission) };
   } catch (error) {
     if (!(error instanceof PackageRefusal) || findings.faults.size === 0) throw error;
     throw new PackageRefusal([...findings.faults, ...error.faults]);

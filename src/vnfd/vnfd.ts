@@ -1,5 +1,5 @@
 import { listOf, Problem } from '../schemas/errors.js';
-import { Findings, PackageRefusal, shortened } from './findings.js';
+import { type Admission, Findings, PackageRefusal, shortened } from './findings.js';
 import { type Day0Reference, Day0Shelf } from './flavour/day0-shelf.js';
 import { readFlavour } from './flavour/flavour.js';
 import { outlineOf } from './flavour/outline.js';
@@ -18,8 +18,8 @@ interface Descriptor {
 }
 
 /** Reads and checks a SOL001 VNFD, with every flavour. Throws `InvalidPackage`. */
-export function parseVnfd(source: DescriptorSource): Vnfd {
-  return readVnfd(source, new Day0Shelf(source.day0Files));
+export function parseVnfd(source: DescriptorSource, admission?: Admission): Vnfd {
+  return readVnfd(source, new Day0Shelf(source.day0Files), admission);
 }
 
 /** The files that the day-0 data of a VNFD names, as far as its faults let that be seen. */
@@ -34,8 +34,8 @@ export function day0References(source: DescriptorSource): Day0Reference[] {
   return references;
 }
 
-function readVnfd(source: DescriptorSource, shelf: Day0Shelf): Vnfd {
-  const findings = new Findings();
+function readVnfd(source: DescriptorSource, shelf: Day0Shelf, admission?: Admission): Vnfd {
+  const findings = new Findings(admission);
   const templates = loadTemplates(source, findings);
   const topologies = templates.filter(({ content }) => mapOf(content.get('topology_template')).size > 0);
   const [top] = topologies;

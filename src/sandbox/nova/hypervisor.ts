@@ -66,6 +66,9 @@ function lacksPhysicalNetwork(cloud: Cloud, portId: string): boolean {
 
 /** A failure leaves no trace, except that a reboot which leaves the guest off ends in ERROR. */
 function switchPower(cloud: Cloud, server: Server, { kind, failure }: ServerWork): void {
+  if (!failure && cloud.conditions.get(server.id)?.brokenUntil === 'reboot') {
+    cloud.conditions.update(server.id, { brokenUntil: undefined });
+  }
   if (!failure) cloud.servers.update(server.id, { task: null, vmState: kind === 'stop' ? 'stopped' : 'active' });
   else if (kind === 'reboot' && server.vmState !== 'active') fail(cloud, server, failure);
   else cloud.servers.update(server.id, { task: null });
@@ -82,6 +85,7 @@ function destroy(cloud: Cloud, server: Server): void {
     else releaseVolume(cloud, server, id);
   }
   cloud.servers.remove(server.id);
+  if (cloud.conditions.get(server.id)) cloud.conditions.remove(server.id);
 }
 
 function releasePort(cloud: Cloud, server: Server, portId: string): void {

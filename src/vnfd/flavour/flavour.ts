@@ -35,7 +35,7 @@ export function readFlavour(id: string, topology: Topology, shelf: Day0Shelf): F
       dependsOn: unlessEmpty(dependencies.get(node)?.map((other) => other.id) ?? []),
       addressPools: unlessEmpty(readAddressPools(node, cps)),
       day0: unlessEmpty(readDay0Files(node, shelf, findings)),
-      kpis: unlessEmpty(readKpis([node.properties, ciscoSection(node)], cps)),
+      kpis: unlessEmpty(readKpis([node.properties, ciscoSection(node)], cps, topology)),
     });
   });
   if (vdus.length === 0) {

@@ -1,7 +1,9 @@
 import { listOf } from '../../schemas/errors.js';
 import type { Collector, Kpi, KpiAction, VduCp } from '../model.js';
 import { magnitudeOf } from '../tosca/scalars.js';
+import type { Topology } from '../tosca/topology.js';
 import type { Value } from '../tosca/value.js';
+import { checkCollector } from './collector-checks.js';
 import { sparse } from './sparse.js';
 
 const CONDITIONS = ['GT', 'GE', 'LT', 'LE', 'EQ'] as const;
@@ -19,7 +21,7 @@ const LARGEST = 1_000_000;
 const DEFAULT_PERIOD = 10;
 
 /** `sections` are the places where `kpi_data` and `admin_rules` may stand: ESC 5.3 and 5.8 differ. */
-export function readKpis(sections: Value[], cps: VduCp[]): Kpi[] {
+export function readKpis(sections: Value[], cps: VduCp[], topology: Topology): Kpi[] {
   const entriesOf = (name: string): { eventName: string; value: Value }[] =>
     sections
       .flatMap((section) => section.get(name).namedItems())
@@ -28,14 +30,23 @@ export function readKpis(sections: Value[], cps: VduCp[]): Kpi[] {
   const kpis = new Map<string, Kpi>();
   for (const { eventName, value } of entriesOf('kpi_data')) {
     if (kpis.has(eventName)) value.fault(`is a second KPI for the event ${eventName}. Give each its own event_name.`);
-    kpis.set(eventName, readKpi(eventName, value, cps));
+    const kpi = readKpi(eventName, value, cps);
+    checkCollector(value.get('metric_collector'), kpi.collector, cps, topology);
+    kpis.set(eventName, kpi);
   }
+  const awaitsInput = ({ value }: { value: Value }): boolean => value.get('event_name').isUnknown;
+  const isSettled =
+    !sections.some((section) => section.get('kpi_data').isUnknown) &&
+    ![...entriesOf('kpi_data'), ...entriesOf('admin_rules')].some(awaitsInput);
   for (const { eventName, value } of entriesOf('admin_rules')) {
     const actions = readActions(value);
     const kpi = kpis.get(eventName);
     value.spend(kpis.size + (kpi?.actions.length ?? 0));
     if (kpi) kpi.actions = [...kpi.actions, ...actions];
-    else value.warn(`never applies: no KPI has the event ${eventName}. Use one of: ${listOf(kpis.keys())}.`);
+    else {
+      const complaint = `never applies: no KPI has the event ${eventName}. Use one of: ${listOf(kpis.keys())}.`;
+      value[topology.findings.admission && isSettled ? 'fault' : 'warn'](complaint);
+    }
   }
   return [...kpis.values()];
 }
@@ -71,9 +82,6 @@ function readCollector(collector: Value, cps: VduCp[]): Collector {
   collector.spend(cps.length);
   const named = cps.find((cp) => cp.nic === nic);
   const probed = named ?? cps.find(({ management }) => management) ?? cps[0];
-  if (!named && nic !== undefined && !Number.isNaN(nic)) {
-    collector.get('nicid').warn(`is not the order of an interface, so ${probed?.id ?? 'none'} is used. Correct it.`);
-  }
   const unit = collector.get('polling_unit').choice(['seconds', 'minutes']) === 'minutes' ? 60 : 1;
   return sparse({
     type: (collector.isGiven ? type.requiredText() : undefined) ?? '',

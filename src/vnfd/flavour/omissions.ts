@@ -1,5 +1,5 @@
 import { listOf } from '../../schemas/errors.js';
-import type { Flavour, Vdu } from '../model.js';
+import type { Flavour } from '../model.js';
 import { callOf } from '../tosca/functions.js';
 import type { Element, Topology } from '../tosca/topology.js';
 import type { Unread, Value } from '../tosca/value.js';
@@ -38,7 +38,7 @@ const CONSEQUENCES = new Map(
   Object.entries({
     kvp_data: 'only content_or_file_data reaches the VM',
     per_vnfc_instance: 'each VM gets a volume of its own',
-    monitoring_parameters: 'the VMs are not monitored',
+    monitoring_parameters: 'only the KPIs in kpi_data are monitored',
     requested_additional_capabilities: "the VIM flavour is the vim_flavor, the grant's, or the smallest that fits",
     floating_ip_activated: 'no floating address is made',
     number_of_ip_address: 'the port has one address, unless the request asks for more',
@@ -47,13 +47,6 @@ const CONSEQUENCES = new Map(
     placement_enforcement: 'a server group is as strict as the settings of the VNF manager say',
   }).flatMap(([keys, consequence]) => [...words(keys)].map((key) => [key, consequence] as const)),
 );
-
-/** What the model carries for monitoring alone. */
-const UNMONITORED: Record<string, (vdu: Vdu) => unknown> = {
-  'kpi_data and admin_rules': (vdu) => vdu.kpis,
-  'recovery_wait_time, max_retries and monitor_on_error': (vdu) =>
-    Boolean(vdu.recoveryWaitSeconds) || vdu.recoveryRetries !== undefined || vdu.monitorOnError,
-};
 
 /**
  * Names all that the descriptor asks for and the model does not carry. It runs last, on whatever the other readers
@@ -87,21 +80,14 @@ export function warnOfOmissions(topology: Topology, flavour: Flavour): void {
 }
 
 /** What is in the model, and yet changes nothing on the VIM. */
-function warnOfUnapplied(topology: Topology, { vdus, autoheal, autoscale }: Flavour): void {
+function warnOfUnapplied(topology: Topology, { vdus }: Flavour): void {
   const warn = (subject: string, items: { id: string }[], predicate: string): void => {
     const node = topology.nodes.get(items[0]?.id ?? '');
     if (node)
       topology.findings.warn(node.body.where, `${subject} of ${listOf(items.map(({ id }) => id))} ${predicate}`);
   };
-  for (const [keys, isSet] of Object.entries(UNMONITORED)) {
-    warn(keys, vdus.filter(isSet), 'are read, but the VMs are not monitored.');
-  }
   const cards = vdus.flatMap(({ cps }) => cps).filter(({ cardModel = 'virtio' }) => cardModel !== 'virtio');
   warn('nw_card_model', cards, "cannot be set for one port on OpenStack. Set the image's hw_vif_model to match.");
-  if (autoheal || autoscale) {
-    const switches = topology.vnfProperty('configurable_properties');
-    switches.warn('switch on automatic healing or scaling, but the VMs are not monitored.');
-  }
 }
 
 function warnOfArtifacts({ body }: Element, { usedArtifacts }: Topology): void {

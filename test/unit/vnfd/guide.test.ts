@@ -57,7 +57,7 @@ describe("Cisco's extensions", () => {
         ],
       },
     ]);
-    expect(vnfd.warnings.join()).to.include('kpi_data and admin_rules of gate are read, but the VMs are not monitored');
+    expect(vnfd.warnings.join()).not.to.match(/kpi_data|admin_rules/);
   });
 
   it('describe ports, and leave off what a port without security cannot have', () => {
