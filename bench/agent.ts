@@ -28,20 +28,33 @@ const stream =
   };
 const snmp: Serve = (address) =>
   serveSnmp(address, port, () => ({ id: '', name: '', addresses: [], state: 'running', load: 5 }));
-const mute: Serve = async (address) => {
-  const socket = createSocket('udp4').bind(port, address);
-  await once(socket, 'listening');
-  return () => once(socket.close(), 'close');
+const datagram =
+  (reply?: (request: Buffer) => Buffer): Serve =>
+  async (address) => {
+    const socket = createSocket('udp4').bind(port, address);
+    if (reply) socket.on('message', (request, from) => socket.send(reply(request), from.port, from.address));
+    await once(socket, 'listening');
+    return () => once(socket.close(), 'close');
+  };
+
+// A ready-made page of 20 rows, four of them processors. The sandbox's SNMP agent would cost more than what is measured.
+const tlv = (tag: number, ...parts: (Buffer | number[])[]) => {
+  const content = Buffer.concat(parts.map((part) => Buffer.from(part)));
+  return Buffer.concat([Buffer.from([tag, 0x82, content.length >> 8, content.length & 0xff]), content]);
 };
+const row = (n: number) => tlv(0x30, tlv(6, [0x2b, 6, 1, 2, 1, 25, 3, n < 4 ? 3 : 4, 1, 2, n]), [2, 1, 5]);
+const page = tlv(0x30, ...Array.from({ length: 20 }, (_, n) => row(n)));
+const processors = (request: Buffer) =>
+  tlv(0x30, request.subarray(2, 13), tlv(0xa2, request.subarray(15, 17 + request[16]!), [2, 1, 0, 2, 1, 0], page));
 const v3 = { user: 'sandbox', auth_password: 'lab-password', priv_password: 'lab-password' };
 
 const KINDS: Record<string, [type: string, properties: object, serve?: Serve]> = {
   icmp: ['ICMPPing', {}],
   tcp: ['TCP', { port }, stream(() => createTcpServer((socket) => socket.destroy()))],
   http: ['HTTP', { port }, stream(() => createServer((_request, response) => response.end('ok')))],
-  'snmp-v2c': ['CPU', { port }, snmp],
-  'snmp-v3': ['CPU', { port, ...v3 }, snmp],
-  'snmp-silent': ['CPU', { port }, mute],
+  'snmp-v2c': ['CPU', { port }, datagram(processors)],
+  'snmp-v3': ['SNMP', { port, oid: '1.3.6.1.2.1.25.3.3.1.2.1', ...v3 }, snmp],
+  'snmp-silent': ['CPU', { port }, datagram()],
   vim: ['VIM_STATE', {}],
 };
 

@@ -7,7 +7,8 @@ const VM = "a server's id, its address, or its name or a part of it";
 
 /** The subcommands that act on the VMs of a running sandbox, which `--port` finds. */
 export function addVmCommands(sandbox: Command): Command {
-  const call = (path: string, body?: object): Promise<unknown> => send(sandbox.opts<{ port: number }>().port, path, body);
+  const call = (path: string, body?: object): Promise<unknown> =>
+    send(sandbox.opts<{ port: number }>().port, path, body);
   const act = async (task: string, body: object, done: string): Promise<void> => {
     await call(`/${task}`, body);
     console.log(done);
@@ -22,7 +23,9 @@ export function addVmCommands(sandbox: Command): Command {
     .description('make a VM stop answering, while the cloud still shows it running')
     .argument('<vm>', VM)
     .addOption(new Option('--until <cure>', 'what mends it').choices(['reboot', 'rebuild', 'mended']).default('reboot'))
-    .action((vm: string, { until }: { until: string }) => act('break', { vm, until }, `${vm} is broken until ${until}.`));
+    .action((vm: string, { until }: { until: string }) =>
+      act('break', { vm, until }, `${vm} is broken until ${until}.`),
+    );
   sandbox
     .command('mend')
     .description('make a broken VM answer again')

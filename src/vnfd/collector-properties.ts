@@ -53,7 +53,10 @@ export class CollectorProperties {
   }
 
   missing(name: string): never {
-    throw new Problem('InvalidRequest', `The collector ${this.type} needs the property ${name}. Add it to property_list.`);
+    throw new Problem(
+      'InvalidRequest',
+      `The collector ${this.type} needs the property ${name}. Add it to property_list.`,
+    );
   }
 
   reject(name: string, expected: string): never {

@@ -120,7 +120,8 @@ function securityOf(properties: CollectorProperties): SnmpSecurity {
     const password = properties.text(`${use}_password`);
     const protocol = properties.choice(`${use}_protocol`, protocols);
     if (password === undefined) return protocol && properties.missing(`${use}_password`);
-    if (password.length < MIN_PASSWORD) properties.reject(`${use}_password`, `at least ${MIN_PASSWORD} characters long`);
+    if (password.length < MIN_PASSWORD)
+      properties.reject(`${use}_password`, `at least ${MIN_PASSWORD} characters long`);
     return { protocol: protocol ?? usual, password };
   };
   const auth = key('auth', AUTH_PROTOCOLS, 'SHA');

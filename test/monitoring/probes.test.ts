@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect } from 'chai';
@@ -14,7 +14,11 @@ describe('real probes, to a network namespace', () => {
   let namespace: Namespace, snmpd: Snmpd, desk: Desk, programs: string, agent: ReturnType<typeof agentAt>;
   const snmp = (type: string, properties = {}, rest = {}) =>
     desk.assign(
-      assignment(type, { community: COMMUNITY, ...properties }, { address: namespace.v4(2), periodSeconds: 0.5, ...rest }),
+      assignment(
+        type,
+        { community: COMMUNITY, ...properties },
+        { address: namespace.v4(2), periodSeconds: 0.5, ...rest },
+      ),
     );
   const icmp = (address: string) =>
     desk.assign(assignment('ICMPPing', {}, { address, liveness: true, periodSeconds: 0.5, occurrencesFalse: 2 }));
@@ -41,8 +45,7 @@ describe('real probes, to a network namespace', () => {
   for (const program of ['fping', 'ping']) {
     it(`ICMP by ${program}, run without root, sees an IPv4 and an IPv6 address go and come back`, async () => {
       const asNobody = `${pathOf('setpriv')} --reuid=65534 --regid=65534 --clear-groups ${pathOf(program)}`;
-      writeFileSync(join(programs, program), `#!/bin/sh\nexec ${asNobody} "$@"\n`);
-      chmodSync(join(programs, program), 0o755);
+      writeFileSync(join(programs, program), `#!/bin/sh\nexec ${asNobody} "$@"\n`, { mode: 0o755 });
       const addresses = [namespace.v4(10), namespace.v6(10)];
       const [monitors, bystanders] = [addresses.map(icmp), [namespace.v4(2), namespace.v6(2)].map(icmp)];
       for (const alive of [true, false, true]) {
@@ -50,6 +53,14 @@ describe('real probes, to a network namespace', () => {
         for (const monitor of monitors) expect(await monitor.turns(alive)).to.include({ source: 'probe' });
         for (const monitor of bystanders) await monitor.turns(true);
       }
+    });
+
+    it(`ICMP by ${program} does not take an agent without a route for a dead VM`, async () => {
+      const script = `#!/bin/sh\nexec ${pathOf('unshare')} --net ${pathOf(program)} "$@"\n`;
+      writeFileSync(join(programs, program), script, { mode: 0o755 });
+      const monitor = icmp(namespace.v4(2));
+      expect(await monitor.unable()).to.include('Network is unreachable');
+      expect(monitor.verdicts()).to.deep.equal([]);
     });
   }
 
@@ -80,7 +91,10 @@ describe('real probes, to a network namespace', () => {
       snmp('INPUT_TOTAL_PACKET_RATE', {}, { threshold: 0, address: namespace.v6(2) }),
       snmp('INPUT_TOTAL_BIT_RATE', { interface: 'eth0' }, { threshold: 0 }),
     ];
-    for (const monitor of shares) expect((await monitor.sampled())[0]).to.be.above(0).and.at.most(100);
+    for (const monitor of shares)
+      expect((await monitor.sampled())[0])
+        .to.be.above(0)
+        .and.at.most(100);
     expect((await interfaces.sampled())[0]).to.be.at.least(2);
     for (const monitor of rates) await monitor.turns(true);
   });

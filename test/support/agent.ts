@@ -34,7 +34,9 @@ export class Desk implements AgentLink {
     this.assignments.set(given.monitorId, given);
     this.revision++;
     const of = <K extends 'verdicts' | 'statuses' | 'samples'>(list: K) =>
-      this.reports.flatMap((report): { token: string }[] => report[list]).filter(({ token }) => token === given.token) as Report[K];
+      this.reports
+        .flatMap((report): { token: string }[] => report[list])
+        .filter(({ token }) => token === given.token) as Report[K];
     const story = (what: string) => () => `${what}, after ${JSON.stringify([of('statuses'), of('verdicts')])}`;
     const values = () => of('samples').map(({ value }) => value);
     return {
@@ -42,7 +44,10 @@ export class Desk implements AgentLink {
       values,
       verdicts: () => of('verdicts').map(({ verdict }) => verdict),
       turns: (verdict: boolean) =>
-        until(story(`the verdict ${verdict}`), () => of('verdicts').at(-1)?.verdict === verdict && of('verdicts').at(-1)),
+        until(
+          story(`the verdict ${verdict}`),
+          () => of('verdicts').at(-1)?.verdict === verdict && of('verdicts').at(-1),
+        ),
       unable: () => until(story('a reason'), () => of('statuses').at(-1)?.unable),
       able: () => until(story('a probe that runs'), () => of('statuses').length > 0 && !of('statuses').at(-1)!.unable),
       sampled: (count = 1, seconds?: number) =>

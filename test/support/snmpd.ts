@@ -32,7 +32,11 @@ export async function startSnmpd(namespace: Namespace, gauge = 0) {
   };
   setGauge(gauge);
   mkdirSync(file('state'));
-  writeFileSync(file('gauge.sh'), `[ "$1" = -g ] && cat ${file('gauge')}\n`);
+  // With `pass`, snmpd would keep each value for 30 s.
+  const script = `while read -r verb; do
+    case $verb in PING) echo PONG ;; get) read -r oid; cat ${file('gauge')} ;; *) read -r oid; echo NONE ;; esac
+  done`;
+  writeFileSync(file('gauge.sh'), script);
   const users = V3_USERS.flatMap(({ user, auth_protocol = 'SHA', priv_protocol = 'AES', priv_password }) => [
     `createUser ${user} ${auth_protocol} ${keys.auth_password} ${priv_password ? `${priv_protocol} ${priv_password}` : ''}`,
     `rouser ${user} ${priv_password ? 'priv' : 'auth'}`,
@@ -41,7 +45,7 @@ export async function startSnmpd(namespace: Namespace, gauge = 0) {
     `rocommunity ${COMMUNITY}`,
     `rocommunity6 ${COMMUNITY}`,
     ...users,
-    `pass .${GAUGE_OID.slice(0, -2)} /bin/sh ${file('gauge.sh')}`,
+    `pass_persist .${GAUGE_OID.slice(0, -2)} /bin/sh ${file('gauge.sh')}`,
   ];
   writeFileSync(file('snmpd.conf'), `${lines.join('\n')}\n`);
 
@@ -52,7 +56,8 @@ export async function startSnmpd(namespace: Namespace, gauge = 0) {
   process.on('exit', end);
   const exited = once(child, 'close');
   let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output = (output + chunk).slice(-1e5)));
+  for (const stream of [child.stdout, child.stderr])
+    stream.on('data', (chunk) => (output = (output + chunk).slice(-1e5)));
   await until('snmpd to start', () => {
     if (child.exitCode !== null) throw new Error(`snmpd did not start. Is Debian's snmpd installed?\n${output}`);
     return output.includes('NET-SNMP version');

@@ -43,7 +43,8 @@ describe("the sandbox's guests", () => {
     };
   }
 
-  const settled = (name: string) => until(name, () => sandbox.vms().find((vm) => vm.name === name && vm.state !== 'off'));
+  const settled = (name: string) =>
+    until(name, () => sandbox.vms().find((vm) => vm.name === name && vm.state !== 'off'));
 
   async function command(...args: string[]) {
     let output = '';
@@ -59,7 +60,9 @@ describe("the sandbox's guests", () => {
     sandbox = await startSandbox({ buildMs: 1, guests: { httpPort: port, snmpPort: port } });
     const domain = { name: 'Default' };
     const identity = { methods: ['password'], password: { user: { name: 'vnfm', domain, password: 'lab-password' } } };
-    await call('POST', '/identity/v3/auth/tokens', { auth: { identity, scope: { project: { name: 'vnfm', domain } } } });
+    await call('POST', '/identity/v3/auth/tokens', {
+      auth: { identity, scope: { project: { name: 'vnfm', domain } } },
+    });
     agent = agentAt(desk);
   });
   afterEach(() => desk.clear());
@@ -95,7 +98,11 @@ describe("the sandbox's guests", () => {
     const [deep, lost] = [await boot('deep'), await boot('lost')];
     sandbox.breakVm('deep', { until: 'rebuild' });
     await command('break', 'lost', '--until', 'mended');
-    expect([await deep.reboot(), await deep.rebuild(), await lost.rebuild()]).to.deep.equal(['broken', 'running', 'broken']);
+    expect([await deep.reboot(), await deep.rebuild(), await lost.rebuild()]).to.deep.equal([
+      'broken',
+      'running',
+      'broken',
+    ]);
     await command('mend', 'lost');
     expect((await settled('lost')).state).to.equal('running');
     await command('power-off', 'lost');

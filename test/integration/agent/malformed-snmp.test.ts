@@ -14,7 +14,12 @@ const LOAD = [0x2b, 6, 1, 2, 1, 25, 3, 3, 1, 2];
 function replyTo(request: Buffer, community = 'hush', next = [0x2b, 6, 1, 9]) {
   const id = request.subarray(13, 15 + request[14]!);
   const rows = [[...LOAD, 1], next].map((oid) => tlv(0x30, tlv(6, oid), tlv(2, [42])));
-  return tlv(0x30, tlv(2, [1]), tlv(4, Buffer.from(community)), tlv(0xa2, id, tlv(2, [0]), tlv(2, [0]), tlv(0x30, ...rows)));
+  return tlv(
+    0x30,
+    tlv(2, [1]),
+    tlv(4, Buffer.from(community)),
+    tlv(0xa2, id, tlv(2, [0]), tlv(2, [0]), tlv(0x30, ...rows)),
+  );
 }
 
 describe('an SNMP reply that is malformed', () => {
@@ -45,7 +50,9 @@ describe('an SNMP reply that is malformed', () => {
     const sound = await vm((request) => replyTo(request));
     const damages = Array.from({ length: 56 }, (_, at) => [
       (reply: Buffer) => reply.subarray(0, at),
-      ...[0x00, 0x84, 0xff].map((byte) => (reply: Buffer) => reply.fill(byte, Math.min(at, reply.length - 1), Math.min(at + 1, reply.length))),
+      ...[0x00, 0x84, 0xff].map(
+        (byte) => (reply: Buffer) => reply.fill(byte, Math.min(at, reply.length - 1), Math.min(at + 1, reply.length)),
+      ),
     ]).flat();
     const broken = await Promise.all(damages.map((damage) => vm((request) => damage(replyTo(request)), 400)));
     const [outcome, ...others] = await Promise.all([sound, ...broken].map((sample) => sample()));

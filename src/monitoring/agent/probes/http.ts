@@ -43,7 +43,8 @@ function readField(response: IncomingMessage, field: string, finish: (outcome: O
   response.on('data', (chunk: Buffer) => {
     chunks.push(chunk);
     size += chunk.length;
-    if (size > MAX_BODY_BYTES) finish(unable('The HTTP answer is larger than 256 KiB. Probe a path with a shorter one.'));
+    if (size > MAX_BODY_BYTES)
+      finish(unable('The HTTP answer is larger than 256 KiB. Probe a path with a shorter one.'));
   });
   response.on('end', () => {
     const value = numberAt(Buffer.concat(chunks).toString(), field);

@@ -55,7 +55,8 @@ function run(
     const limits = { timeout: Math.ceil(expectedMs) + GRACE_MS, killSignal: 'SIGKILL', maxBuffer: 2 ** 24 } as const;
     const child = execFile(program, options, { ...shell, ...limits }, (error, stdout, stderr) => {
       if (error?.code === 'ENOENT') resolve(undefined);
-      else if (error && typeof error.code !== 'number') reject(new Error(`${program}: ${error.code ?? 'it was killed'}`));
+      else if (error && typeof error.code !== 'number')
+        reject(new Error(`${program}: ${error.code ?? 'it was killed'}`));
       else resolve({ stdout, stderr });
     });
     // It may end without reading.

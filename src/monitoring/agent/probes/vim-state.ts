@@ -23,7 +23,8 @@ export class VimStateReader {
     return async () => {
       try {
         let look = this.looks.get(vnfInstanceId);
-        if (!look || look.at <= Math.max(seenAt, performance.now() - periodMs)) look = this.ask(vnfInstanceId, periodMs);
+        if (!look || look.at <= Math.max(seenAt, performance.now() - periodMs))
+          look = this.ask(vnfInstanceId, periodMs);
         seenAt = look.at;
         const state = (await look.answer).states[vnfcId];
         if (state === 'running') return ANSWER;

@@ -19,7 +19,14 @@ const ROWS_PER_REQUEST = 20;
 const LONGEST_READING_MS = 30_000;
 /** A client's engine id is never sent. Without one, each session would draw a random one. */
 const ENGINE_ID = '8000000005';
-const AUTH = { MD5: 'md5', SHA: 'sha', SHA224: 'sha224', SHA256: 'sha256', SHA384: 'sha384', SHA512: 'sha512' } as const;
+const AUTH = {
+  MD5: 'md5',
+  SHA: 'sha',
+  SHA224: 'sha224',
+  SHA256: 'sha256',
+  SHA384: 'sha384',
+  SHA512: 'sha512',
+} as const;
 const PRIV = { AES: 'aes', AES256: 'aes256b', AES256C: 'aes256r' } as const;
 
 /**
@@ -56,7 +63,7 @@ export class Conversation {
   /** All values under `root`, by the rest of their OID. */
   async walk(root: string): Promise<Map<string, SnmpValue>> {
     const rows = new Map<string, SnmpValue>();
-    for (let from = root; rows.size <= MOST_ROWS && performance.now() < this.deadline; ) {
+    for (let from = root; rows.size <= MOST_ROWS && performance.now() < this.deadline;) {
       const page = await this.ask<(Varbind | Varbind[])[]>((done) => {
         this.session.getBulk([from], 0, ROWS_PER_REQUEST, done);
       });

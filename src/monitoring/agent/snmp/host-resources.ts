@@ -31,7 +31,10 @@ export function storageReader(reading: StorageReading): Reader {
   let listed: { rows: Storage[]; at: number } | undefined;
   return async (conversation) => {
     if (!listed || performance.now() - listed.at > RELIST_MS) {
-      listed = { rows: (await listStorage(conversation)).filter((row) => matters(row, reading)), at: performance.now() };
+      listed = {
+        rows: (await listStorage(conversation)).filter((row) => matters(row, reading)),
+        at: performance.now(),
+      };
     }
     const rows = [];
     for (const row of listed.rows) rows.push({ ...row, ...(await bytesOf(conversation, row)) });

@@ -37,7 +37,9 @@ async function named(conversation: Conversation, name: string): Promise<string> 
 async function holding(conversation: Conversation, { address, family }: Target): Promise<string> {
   const bytes = ipaddr.parse(address).toByteArray().join('.');
   const oids =
-    family === 4 ? [`${ADDRESS_INDEX}.1.4.${bytes}`, `${OLD_ADDRESS_INDEX}.${bytes}`] : [`${ADDRESS_INDEX}.2.16.${bytes}`];
+    family === 4
+      ? [`${ADDRESS_INDEX}.1.4.${bytes}`, `${OLD_ADDRESS_INDEX}.${bytes}`]
+      : [`${ADDRESS_INDEX}.2.16.${bytes}`];
   const index = (await conversation.get(oids)).map(numberOf).find(Boolean);
   return String(index ?? lacking(`interface with the address ${address}`, CURE));
 }

@@ -31,7 +31,8 @@ function oidReader(reading: OidReading): Reader {
 }
 
 async function readOid(conversation: Conversation, { oid, aggregate }: OidReading): Promise<number | bigint> {
-  const lacks = (): never => lacking(`number at ${oid}`, 'Correct the property oid; that of a single value ends in .0.');
+  const lacks = (): never =>
+    lacking(`number at ${oid}`, 'Correct the property oid; that of a single value ends in .0.');
   if (!aggregate) {
     const [value] = await conversation.get([oid]);
     return typeof value === 'bigint' ? value : (numberOf(value) ?? lacks());
