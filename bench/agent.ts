@@ -97,7 +97,9 @@ async function measure(kind: string, seconds: number) {
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 
   const agent = vnfm(['agent', '--name', 'bench', '--url', url], { VNFM_AGENT_SECRET: 'bench' });
-  await until('a verdict on every VNFC', () => verdicts.size === VNFCS, 300);
+  await agent.printed(/takes its work/);
+  const progress = () => `all verdicts: there are ${verdicts.size}. ${[...reasons].join(' ')}\n${agent.output()}`;
+  await until(progress, () => verdicts.size === VNFCS, 120);
   await sleep(PERIOD * 1000);
   const before = { at: performance.now(), used: processorSeconds(agent.pid), samples };
   await sleep(seconds * 1000);
