@@ -1,7 +1,7 @@
 import { isTransient } from '../clients/http/http.js';
 import type { Subscriber } from '../clients/subscribers.js';
 import { isProblem } from '../schemas/errors.js';
-import { links } from '../schemas/links.js';
+import { links, type Link } from '../schemas/links.js';
 import { SOL002_PREFIX, withoutVim } from '../schemas/sol002.js';
 import { readable, type OutboxDoc, type SubscriptionDoc } from '../store/documents.js';
 import { publishedApiRoot } from '../store/open-store.js';
@@ -110,8 +110,18 @@ function bodyOf(
     vnfInstance: vnfInstanceId && links.instance(root, vnfInstanceId),
     subscription: links.subscription(root, _id, apiName),
     vnfLcmOpOcc: vnfLcmOpOccId && links.occurrence(root, vnfLcmOpOccId),
-    ...Object.fromEntries(Object.entries(paths).map(([name, { href }]) => [name, { href: root + href }])),
+    ...rooted(root, paths),
   };
-  const body = { ...notification, subscriptionId: _id, _links };
+  const { alarm } = notification as { alarm?: { _links: Record<string, Link> } };
+  const body = {
+    ...notification,
+    alarm: alarm && { ...alarm, _links: rooted(root, alarm._links) },
+    subscriptionId: _id,
+    _links,
+  };
   return prefix === SOL002_PREFIX ? withoutVim(body) : body;
+}
+
+function rooted(root: string, paths: Record<string, Link>): Record<string, Link> {
+  return Object.fromEntries(Object.entries(paths).map(([name, { href }]) => [name, { href: root + href }]));
 }

@@ -2,6 +2,7 @@ import { MongoClient, type IndexDescription } from 'mongodb';
 import { isProblem, messageOf, Problem } from '../schemas/errors.js';
 import { withoutSecrets } from '../schemas/secrets.js';
 import { FORMAT, readable } from './documents.js';
+import { createFmPmIndexes } from './fm-pm-indexes.js';
 import { APP_NAME } from './outages.js';
 import { Sealer } from './sealing.js';
 import { Store } from './store.js';
@@ -92,6 +93,7 @@ async function createIndexes(store: Store): Promise<void> {
     store.sweeps.createIndex({ checkAt: 1 }),
     store.subscriptions.createIndexes([{ key: { fingerprint: 1 }, unique: true }, { key: { scope: 1 } }]),
     store.outbox.createIndex({ subscriptionId: 1, order: 1 }),
+    createFmPmIndexes(store),
     store.packages.createIndexes([{ key: { 'content.vnfdId': 1 }, unique: true, sparse: true }]),
   ]);
 }

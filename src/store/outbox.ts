@@ -9,13 +9,37 @@ import { ofApi } from './subscriptions.js';
 /** Posts a lifecycle notification. */
 export function post(store: Store, tx: Tx, instance: InstanceDoc, event: LcmEvent): Promise<void> {
   const wants = (filter: LifecycleChangeNotificationsFilter): boolean => matches(filter, event);
-  return postTo(store, tx, { apiName: 'vnflcm', instance, wants }, { vnfInstanceId: instance._id, ...event });
+  return postTo(store, tx, { apiName: 'vnflcm', instances: [instance], wants }, { vnfInstanceId: instance._id, ...event });
 }
 
-/** The subscriptions of one API that concern an instance, and whose filter `wants` the notification. */
+const IDENTITY = [
+  '_id',
+  'vnfdId',
+  'vnfdVersion',
+  'vnfInstanceName',
+  'vnfProvider',
+  'vnfProductName',
+  'vnfSoftwareVersion',
+  'vimConnectionId',
+] as const;
+
+/** As much of an instance as a subscription's filter or an alarm can name. */
+export type VnfIdentity = Pick<InstanceDoc, (typeof IDENTITY)[number]>;
+
+/** Of those that exist. */
+export async function identitiesOf(store: Store, ids: string[], tx?: Tx): Promise<VnfIdentity[]> {
+  if (ids.length === 0) return [];
+  const projection = Object.fromEntries(IDENTITY.map((name) => [name, 1]));
+  return store.instances.find({ _id: { $in: ids } }, { ...tx, projection }).toArray();
+}
+
+/**
+ * The subscriptions of one API that concern any of the instances, and whose filter `wants` the notification. What is
+ * about no instance goes to those that do not choose among instances.
+ */
 export interface Audience<Filter> {
   apiName: string;
-  instance: InstanceDoc;
+  instances: VnfIdentity[];
   wants: (filter: Filter) => boolean;
 }
 
@@ -23,14 +47,15 @@ export interface Audience<Filter> {
 export async function postTo<Filter extends SubscriptionFilter>(
   store: Store,
   tx: Tx,
-  { apiName, instance, wants }: Audience<Filter>,
+  { apiName, instances, wants }: Audience<Filter>,
   members: Omit<OutboxDoc['notification'], 'id'> & { notificationType: string },
 ): Promise<void> {
+  const scopes = ['*', ...instances.map(({ _id }) => _id)];
   const candidates = await store.subscriptions
-    .find({ scope: { $in: ['*', instance._id] }, ...ofApi(apiName) }, { ...tx, projection: { filter: 1 } })
+    .find({ scope: { $in: scopes }, ...ofApi(apiName) }, { ...tx, projection: { filter: 1 } })
     .toArray();
   const recipients = candidates
-    .filter(({ filter }) => !filter || (selects(filter, instance) && wants(filter as Filter)))
+    .filter(({ filter }) => !filter || (concerns(filter, instances) && wants(filter as Filter)))
     .map(({ _id }) => _id);
   if (recipients.length === 0) return;
 
@@ -43,6 +68,11 @@ export async function postTo<Filter extends SubscriptionFilter>(
     tx,
   );
   store.afterCommit(tx, () => recipients.forEach((id) => store.onMail(id)));
+}
+
+function concerns(filter: SubscriptionFilter, instances: VnfIdentity[]): boolean {
+  // No filter can name a blank, so only one that limits nothing selects it.
+  return (instances.length > 0 ? instances : [{}]).some((instance) => selects(filter, instance as InstanceDoc));
 }
 
 export async function waitingMail(store: Store, subscriptionId: string, limit: number): Promise<OutboxDoc[]> {

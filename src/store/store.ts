@@ -1,5 +1,6 @@
 import { GridFSBucket, type ClientSession, type Collection, type Db, type MongoClient } from 'mongodb';
 import type * as Doc from './documents.js';
+import type * as FmPm from './fm-pm-documents.js';
 import { StoreTimeout, within } from './outages.js';
 import type { Sealer } from './sealing.js';
 
@@ -25,6 +26,12 @@ export class Store {
   readonly sweeps: Collection<Doc.SweepDoc>;
   readonly subscriptions: Collection<Doc.SubscriptionDoc>;
   readonly outbox: Collection<Doc.OutboxDoc>;
+  readonly alarms: Collection<FmPm.AlarmDoc>;
+  readonly kpis: Collection<FmPm.KpiDoc>;
+  readonly pmJobs: Collection<FmPm.PmJobDoc>;
+  readonly pmValues: Collection<FmPm.PmValueDoc>;
+  readonly pmReportParts: Collection<FmPm.PmReportPartDoc>;
+  readonly thresholds: Collection<FmPm.ThresholdDoc>;
   readonly descriptors: Collection<Doc.DescriptorDoc>;
   readonly packages: Collection<Doc.PackageDoc>;
   readonly fetchedPackages: Collection<Doc.FetchedPackageDoc>;
@@ -53,6 +60,12 @@ export class Store {
     this.sweeps = db.collection('sweeps');
     this.subscriptions = db.collection('subscriptions');
     this.outbox = db.collection('outbox');
+    this.alarms = db.collection('alarms');
+    this.kpis = db.collection('kpis');
+    this.pmJobs = db.collection('pmJobs');
+    this.pmValues = db.collection('pmValues');
+    this.pmReportParts = db.collection('pmReportParts');
+    this.thresholds = db.collection('thresholds');
     this.descriptors = db.collection('descriptors');
     this.packages = db.collection('packages');
     this.fetchedPackages = db.collection('fetchedPackages');

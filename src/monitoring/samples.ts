@@ -1,0 +1,51 @@
+/** The way in for samples, which feed indicators, thresholds and reports. */
+import { readable } from '../store/documents.js';
+import type { Reading } from '../store/fm-pm-documents.js';
+import type { Store } from '../store/store.js';
+import { kpiIdOf, updateKpis } from './pm/kpis.js';
+
+export interface KpiSample {
+  vnfInstanceId: string;
+  vnfcId: string;
+  eventName: string;
+  /** As the VNFD writes it, such as `CPU_LOAD`. */
+  collectorType: string;
+  /** Epoch milliseconds. */
+  time: number;
+  value: number;
+}
+
+const SAMPLES_PER_TRANSACTION = 250;
+
+/**
+ * A sample that is no newer than its VNFC's last is skipped, so a batch may be given again. Indicators show every KPI
+ * that is given here, whether or not a job or a threshold names it. Not for use inside a transaction.
+ */
+export async function recordSamples(store: Store, samples: KpiSample[]): Promise<void> {
+  // In this order a KPI's samples share a transaction, and so a write.
+  const sorted = samples
+    .filter(({ time, value }) => Number.isFinite(time) && Number.isFinite(value))
+    .sort((one, other) => compare(one.vnfInstanceId, other.vnfInstanceId) || one.time - other.time);
+  for (let start = 0; start < sorted.length; start += SAMPLES_PER_TRANSACTION) {
+    await store.transaction(async (tx) => {
+      await updateKpis(store, tx, sorted.slice(start, start + SAMPLES_PER_TRANSACTION));
+    });
+  }
+}
+
+/** Oldest first. A KPI keeps its last 60 samples, over all its VNFCs, and the very last of each VNFC. */
+export async function recentSamples(
+  store: Store,
+  { vnfInstanceId, eventName, vnfcId }: { vnfInstanceId: string; eventName: string; vnfcId?: string },
+): Promise<Reading[]> {
+  const kpi = readable(await store.kpis.findOne({ _id: kpiIdOf({ vnfInstanceId, eventName }) }));
+  const { recent = [], latest = [] } = kpi ?? {};
+  const shown = new Set(recent.map((reading) => reading.vnfcId));
+  return [...latest.filter((reading) => !shown.has(reading.vnfcId)).map(({ gap, ...reading }) => reading), ...recent]
+    .filter((reading) => vnfcId === undefined || reading.vnfcId === vnfcId)
+    .sort((one, other) => one.time - other.time);
+}
+
+function compare(one: string, other: string): number {
+  return one < other ? -1 : Number(one > other);
+}
