@@ -1,5 +1,7 @@
 const TICK_MS = 100;
 const STALL_MS = 1000;
+/** Catching up all at once would open thousands of sockets, and be the next stall. */
+const MOST_SLOTS_PER_TURN = 2;
 
 /** One timer for all monitors: waking ten times a second costs far less than waking for each. Times are monotonic. */
 export class Wheel {
@@ -30,9 +32,11 @@ export class Wheel {
     const now = performance.now();
     if (now - this.turnedAt > STALL_MS) this.stalledAt = now;
     this.turnedAt = now;
-    while (this.next <= now / TICK_MS) {
+    let served = 0;
+    while (this.next <= now / TICK_MS && served < MOST_SLOTS_PER_TURN) {
       const tasks = this.slots.get(this.next) ?? [];
       this.slots.delete(this.next++);
+      if (tasks.length > 0) served++;
       for (const task of tasks) task();
     }
   }
