@@ -2,7 +2,9 @@
 import { readable } from '../store/documents.js';
 import type { Reading } from '../store/fm-pm-documents.js';
 import type { Store } from '../store/store.js';
+import { collect } from './pm/jobs.js';
 import { kpiIdOf, updateKpis } from './pm/kpis.js';
+import { checkThresholds } from './pm/thresholds.js';
 
 export interface KpiSample {
   vnfInstanceId: string;
@@ -16,6 +18,8 @@ export interface KpiSample {
 }
 
 const SAMPLES_PER_TRANSACTION = 250;
+/** No sum of such values is infinite, which JSON could not show. */
+const MAX_VALUE = 1e290;
 
 /**
  * A sample that is no newer than its VNFC's last is skipped, so a batch may be given again. Indicators show every KPI
@@ -24,11 +28,14 @@ const SAMPLES_PER_TRANSACTION = 250;
 export async function recordSamples(store: Store, samples: KpiSample[]): Promise<void> {
   // In this order a KPI's samples share a transaction, and so a write.
   const sorted = samples
-    .filter(({ time, value }) => Number.isFinite(time) && Number.isFinite(value))
+    .filter(({ time, value }) => Number.isFinite(time) && Math.abs(value) < MAX_VALUE)
     .sort((one, other) => compare(one.vnfInstanceId, other.vnfInstanceId) || one.time - other.time);
   for (let start = 0; start < sorted.length; start += SAMPLES_PER_TRANSACTION) {
     await store.transaction(async (tx) => {
-      await updateKpis(store, tx, sorted.slice(start, start + SAMPLES_PER_TRANSACTION));
+      const fresh = await updateKpis(store, tx, sorted.slice(start, start + SAMPLES_PER_TRANSACTION));
+      if (fresh.length === 0) return;
+      await checkThresholds(store, tx, fresh);
+      await collect(store, tx, fresh);
     });
   }
 }

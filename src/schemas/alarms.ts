@@ -51,8 +51,8 @@ export const AlarmModifications = z
   )
   .meta({ id: 'AlarmModifications' });
 
-/** SOL002 7.5.2.7. */
-export const PerceivedSeverityRequest = z.object({ proposedPerceivedSeverity: PerceivedSeverity });
+/** SOL002 7.5.2.7. Only its source clears an alarm. */
+export const PerceivedSeverityRequest = z.object({ proposedPerceivedSeverity: Severity });
 
 /** A time that MongoDB can hold and that `toISOString` writes with a four-digit year. */
 export const Instant = z.iso

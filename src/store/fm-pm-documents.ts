@@ -47,9 +47,9 @@ export interface Reading {
 export interface KpiDoc extends Stored {
   vnfInstanceId: string;
   eventName: string;
-  /** The mean of `latest`. */
+  /** The mean of `latest`, over the VNFCs that still report. */
   value: number;
-  /** The last sample of each VNFC that still reports, and the milliseconds since the one before. */
+  /** The last sample of each VNFC, and the milliseconds since the one before. */
   latest: (Reading & { gap?: number })[];
   /** Oldest first. */
   recent: Reading[];
@@ -75,6 +75,8 @@ export interface PmJobDoc extends Stored {
 /** The samples of one KPI of one VNFC in one collection period of a job, until they are reported. */
 export interface PmValueDoc extends Stored {
   jobId: string;
+  /** The `dueAt` of the report that it goes into. */
+  dueAt: Date;
   vnfInstanceId: string;
   vnfcId: string;
   eventName: string;
@@ -91,8 +93,9 @@ export interface PmReportPartDoc extends Stored {
   jobId: string;
   reportId: string;
   index: number;
-  /** The JSON of some entries, without the brackets of their array. */
-  entries: string;
+  expiryTime: Date;
+  /** In the order of `index`, these make up the report's JSON. */
+  text: string;
 }
 
 export interface ThresholdDoc extends Stored {

@@ -1,16 +1,28 @@
 import { expect } from 'chai';
-import { checkEtsi } from './etsi.js';
+import { checkEtsi, withVimConnection } from './etsi.js';
 import { until } from './wait.js';
 
 export const INSTANCES = '/vnflcm/v1/vnf_instances';
 export const OCCURRENCES = '/vnflcm/v1/vnf_lcm_op_occs';
 export const SUBSCRIPTIONS = '/vnflcm/v1/subscriptions';
+export const ALARMS = '/vnffm/v1/alarms';
+export const PM_JOBS = '/vnfpm/v1/pm_jobs';
+export const THRESHOLDS = '/vnfpm/v1/thresholds';
+export const INDICATORS = '/vnfind/v1/indicators';
 export const PACKAGES = '/vnfpkgm/v1/vnf_packages';
 
 const RUNNING = ['STARTING', 'PROCESSING', 'ROLLING_BACK'];
 const TYPES: [RegExp, string][] = [
   [/v1\/vnf_instances(\/[^/]+)?$/, 'VnfInstance'],
   [/v1\/vnf_lcm_op_occs(\/[^/]+(\/fail)?)?$/, 'VnfLcmOpOcc'],
+  [/vnffm\/v1\/subscriptions(\/[^/]+)?$/, 'FmSubscription'],
+  [/vnfpm\/v1\/subscriptions(\/[^/]+)?$/, 'PmSubscription'],
+  [/vnfind\/v1\/(indicators\/)?subscriptions(\/[^/]+)?$/, 'VnfIndicatorSubscription'],
+  [/vnffm\/v1\/(ext\/|extension\/)?alarms(\/[^/]+)?$/, 'Alarm'],
+  [/v1\/pm_jobs(\/[^/]+)?$/, 'PmJob'],
+  [/pm_jobs\/[^/]+\/reports(\/[^/]+)?$/, 'PerformanceReport'],
+  [/v1\/thresholds(\/[^/]+)?$/, 'Threshold'],
+  [/v1\/indicators(\/[^/]+){0,2}$/, 'VnfIndicator'],
   [/v1\/subscriptions(\/[^/]+)?$/, 'LccnSubscription'],
   [/v1\/vnf_packages(\/[^/]+)?$/, 'VnfPkgInfo'],
   [/v1\/grants\/[^/]+$/, 'Grant'],
@@ -58,7 +70,8 @@ export class Client {
       const schema = TYPES.find(([pattern]) => pattern.test(url.pathname))?.[1];
       // ETSI's schema demands operationParams even in a default list, which has to leave it out.
       const lacking = Array.isArray(parsed) && schema === 'VnfLcmOpOcc' ? { operationParams: {} } : {};
-      for (const entry of schema ? [parsed].flat() : []) checkEtsi(schema!, { ...lacking, ...entry });
+      const mended = schema === 'Alarm' && url.pathname.startsWith('/ve_vnfm') ? withVimConnection : (one: any) => one;
+      for (const entry of schema ? [parsed].flat() : []) checkEtsi(schema!, mended({ ...lacking, ...entry }));
     }
     return {
       status,

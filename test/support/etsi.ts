@@ -12,6 +12,37 @@ const ajv = new Ajv({ strict: false, allErrors: true, logger: false });
 addFormats.default(ajv, ['date-time']);
 const validators = new Map<string, ValidateFunction>();
 
+/** Corrections of ETSI's documents, each with its number in the README beside them. */
+const ERRATA: Record<string, (members: any) => void> = {
+  // E5
+  VnfIndicator: (members) => delete members.value.type,
+  VnfIndicatorValueChangeNotification: (members) => delete members.value.type,
+  ThresholdCrossedNotification: (members) => delete members.performanceValue.type,
+  // E6
+  PmJob(members) {
+    const { properties, required } = members.reports;
+    const { _links, ...own } = properties;
+    const items = { type: 'object', properties: own, required: required.filter((name: string) => name !== '_links') };
+    Object.assign(members, { _links, reports: { type: 'array', items } });
+  },
+  // E5, E7
+  PerformanceReport({ entries: { items: entry } }) {
+    const point = entry.properties.performanceValues.items;
+    delete point.properties.value.type;
+    for (const node of [entry, point])
+      node.required = node.required.filter((name: string) => name !== 'performanceValue');
+  },
+  // E8
+  Threshold({ criteria }) {
+    for (const member of Object.values<any>(criteria.properties.simpleThresholdDetails.properties))
+      member.type = 'number';
+  },
+  // E9
+  PmSubscription({ filter: { properties } }) {
+    properties.notificationTypes = { type: 'array', items: properties.notificationTypes };
+  },
+};
+
 /** Throws unless `value` is a valid SOL003 2.4.1 `type`. Does nothing where ETSI's documents are absent. */
 export function checkEtsi(type: string, value: unknown) {
   if (!hasEtsi) return;
@@ -36,5 +67,16 @@ function schemaOf(type: string) {
       ? node.map(inline)
       : Object.fromEntries(Object.entries(node).map(([key, child]) => [key, inline(child)]));
   };
-  return inline(at(pointer));
+  const schema = inline(at(pointer));
+  ERRATA[type]?.(schema.properties);
+  return schema;
+}
+
+/** For the alarms of SOL002, which have no VIM, though ETSI's schema demands one of each resource (E3). */
+export function withVimConnection(alarm: any) {
+  const { faultyResource, ...cause } = alarm.rootCauseFaultyResource;
+  return {
+    ...alarm,
+    rootCauseFaultyResource: { ...cause, faultyResource: { vimConnectionId: '', ...faultyResource } },
+  };
 }

@@ -14,7 +14,12 @@ export function announceAlarm(store: Store, tx: Tx, alarm: AlarmDoc, before?: Pe
   return postTo(store, tx, audienceOf(alarm, notificationType, before), members);
 }
 
-export async function changeAlarm(store: Store, tx: Tx, alarm: AlarmDoc, changes: Partial<AlarmDoc>): Promise<AlarmDoc> {
+export async function changeAlarm(
+  store: Store,
+  tx: Tx,
+  alarm: AlarmDoc,
+  changes: Partial<AlarmDoc>,
+): Promise<AlarmDoc> {
   const changed = await saveAlarm(store, tx, alarm, { ...changes, alarmChangedTime: new Date() });
   await announceAlarm(store, tx, changed, alarm.perceivedSeverity);
   return changed;
@@ -23,13 +28,23 @@ export async function changeAlarm(store: Store, tx: Tx, alarm: AlarmDoc, changes
 export async function closeAlarm(store: Store, tx: Tx, alarm: AlarmDoc): Promise<void> {
   const now = new Date();
   const times = { alarmChangedTime: now, alarmClearedTime: now };
-  const cleared = await saveAlarm(store, tx, alarm, { ...times, perceivedSeverity: 'CLEARED', openKey: undefined, vnfs: [] });
+  const cleared = await saveAlarm(store, tx, alarm, {
+    ...times,
+    perceivedSeverity: 'CLEARED',
+    openKey: undefined,
+    vnfs: [],
+  });
   const notificationType = 'AlarmClearedNotification';
   const members = {
     ...{ notificationType, alarmId: alarm._id, alarmClearedTime: now },
     _links: { alarm: fmPmLinks.alarm('', alarm._id) },
   };
-  await postTo(store, tx, audienceOf({ ...cleared, vnfs: alarm.vnfs }, notificationType, alarm.perceivedSeverity), members);
+  await postTo(
+    store,
+    tx,
+    audienceOf({ ...cleared, vnfs: alarm.vnfs }, notificationType, alarm.perceivedSeverity),
+    members,
+  );
 }
 
 /** Tells nobody. A member that `changes` sets to undefined is removed. */

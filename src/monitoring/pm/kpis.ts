@@ -1,5 +1,6 @@
 /** Each KPI's recent samples, and the indicator that they give. */
 import type { AnyBulkWriteOperation } from 'mongodb';
+import { Problem } from '../../schemas/errors.js';
 import type { IndicatorNotificationsFilter } from '../../schemas/indicators.js';
 import { FORMAT, readable } from '../../store/documents.js';
 import type { KpiDoc } from '../../store/fm-pm-documents.js';
@@ -7,6 +8,7 @@ import { identitiesOf, postTo } from '../../store/outbox.js';
 import type { Store, Tx } from '../../store/store.js';
 import { allows } from '../../store/subscription-filter.js';
 import type { KpiSample } from '../samples.js';
+import { rounded } from './metrics.js';
 
 type Latest = KpiDoc['latest'][number];
 type Change = Pick<KpiDoc, 'vnfInstanceId' | 'eventName' | 'value'>;
@@ -15,9 +17,18 @@ const RECENT_SAMPLES = 60;
 /** A VNFC that has missed this many samples, having gone or fallen silent, no longer counts in the mean. */
 const MISSED_SAMPLES = 3;
 const GAP_MS = { least: 2000, unknown: 60_000 };
+/** It is remembered for longer, so that a long period can still be learnt from its next sample. */
+const FORGET_MS = 86_400_000;
 
 export function kpiIdOf({ vnfInstanceId, eventName }: Pick<KpiDoc, 'vnfInstanceId' | 'eventName'>): string {
   return `${vnfInstanceId}/${eventName}`;
+}
+
+export async function getKpi(store: Store, vnfInstanceId: string, eventName: string): Promise<KpiDoc> {
+  const kpi = readable(await store.kpis.findOne({ _id: kpiIdOf({ vnfInstanceId, eventName }) }));
+  if (kpi) return kpi;
+  const cure = 'Give the event_name of a KPI that has had a sample.';
+  throw new Problem('NotFound', `VNF instance ${vnfInstanceId} has no indicator ${eventName}. ${cure}`);
 }
 
 /** Takes each KPI's samples oldest first, and returns those that were new. */
@@ -36,10 +47,10 @@ export async function updateKpis(store: Store, tx: Tx, samples: KpiSample[]): Pr
   const changes: Change[] = [];
   const writes: AnyBulkWriteOperation<KpiDoc>[] = [];
   for (const [_id, group] of groups) {
-    const { fresh, latest } = advance(stored.get(_id)?.latest ?? [], group);
+    const { fresh, latest, current } = advance(stored.get(_id)?.latest ?? [], group);
     if (fresh.length === 0) continue;
     const [{ vnfInstanceId, eventName }] = group;
-    const value = rounded(latest.reduce((mean, reading) => mean + reading.value / latest.length, 0));
+    const value = rounded(current.reduce((sum, reading) => sum + reading.value, 0) / current.length);
     const readings = fresh.map(({ vnfcId, time, value }) => ({ vnfcId, time, value }));
     const update = {
       $setOnInsert: { format: FORMAT, vnfInstanceId, eventName },
@@ -55,12 +66,7 @@ export async function updateKpis(store: Store, tx: Tx, samples: KpiSample[]): Pr
   return taken;
 }
 
-/** Without the noise that summing leaves in the last digits. */
-export function rounded(mean: number): number {
-  return Number(mean.toPrecision(14));
-}
-
-function advance(before: Latest[], samples: KpiSample[]): { fresh: KpiSample[]; latest: Latest[] } {
+function advance(before: Latest[], samples: KpiSample[]): { fresh: KpiSample[]; latest: Latest[]; current: Latest[] } {
   const now = Date.now();
   const byVnfc = new Map(before.map((reading) => [reading.vnfcId, reading]));
   const fresh = samples.filter(({ vnfcId, time, value }) => {
@@ -73,7 +79,8 @@ function advance(before: Latest[], samples: KpiSample[]): { fresh: KpiSample[]; 
   const newest = fresh.at(-1)?.time ?? 0;
   const reports = ({ time, gap = GAP_MS.unknown }: Latest): boolean =>
     newest - time <= MISSED_SAMPLES * Math.max(gap, GAP_MS.least);
-  return { fresh, latest: [...byVnfc.values()].filter(reports) };
+  const latest = [...byVnfc.values()].filter((last) => reports(last) || newest - last.time < FORGET_MS);
+  return { fresh, latest, current: latest.filter(reports) };
 }
 
 async function announce(store: Store, tx: Tx, changes: Change[]): Promise<void> {

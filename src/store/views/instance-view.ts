@@ -1,4 +1,5 @@
 import type { Resource } from '../../planning/layout.js';
+import { fmPmLinks } from '../../schemas/fm-pm-links.js';
 import type { TaskOperation } from '../../schemas/lcm-requests.js';
 import { links, type Link, type ViewRoot } from '../../schemas/links.js';
 import type { InstanceDoc } from '../documents.js';
@@ -44,6 +45,7 @@ export function instanceView(
     extensions: instance.extensions,
     _links: {
       self: links.instance(apiRoot, id),
+      indicators: instance.deployment && fmPmLinks.indicators(apiRoot, id),
       ...Object.fromEntries<Link>(tasks.map(({ path, link }) => [link, links.instance(apiRoot, id, path)])),
     },
   };
