@@ -3,6 +3,7 @@ import { deliver } from './deliver.js';
 import { requestGrant } from './grant.js';
 import { look, lookIfPossible } from './look.js';
 import { checkModification } from './modification.js';
+import { planMonitoring } from './monitoring/infra.js';
 import { nextPage } from './page.js';
 import { plan } from './plan.js';
 import { enterState, markCancelled, readStatus } from './status.js';
@@ -10,7 +11,17 @@ import { runStep } from './steps/run-step.js';
 import { supervise } from './supervise.js';
 import { sweep } from './sweep.js';
 
-const outside = { look, lookIfPossible, requestGrant, plan, runStep, checkModification, deliver, sweep };
+const outside = {
+  look,
+  lookIfPossible,
+  requestGrant,
+  plan,
+  planMonitoring,
+  runStep,
+  checkModification,
+  deliver,
+  sweep,
+};
 const inside = { readStatus, enterState, markCancelled, nextPage };
 
 /** Functions as a workflow calls them: without their first argument. */

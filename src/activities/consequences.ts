@@ -4,7 +4,7 @@ import { capped, lostInRebuild, lostInRollback } from '../planning/losses.js';
 import { patchInfo } from '../planning/modification.js';
 import { layoutAfterFailure } from '../planning/rollback.js';
 import type { VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
-import { isFinal, type LcmOperationState } from '../schemas/lcm-states.js';
+import { isFinal, isInfra, type LcmOperationState } from '../schemas/lcm-states.js';
 import type { KeyValuePairs } from '../schemas/parse.js';
 import { withoutSecrets } from '../schemas/secrets.js';
 import { keepDay0 } from '../store/day0.js';
@@ -15,6 +15,8 @@ import type { Store } from '../store/store.js';
 import type { Consequences, Situation } from '../store/transitions.js';
 import { adoptVim } from './adopt-vim.js';
 import { applyModification } from './modification.js';
+import { followMonitors } from './monitoring/follow.js';
+import { concludeMonitoring } from './monitoring/infra.js';
 
 /** What changes along with an occurrence's state, in the same transaction. */
 export async function consequencesOf(
@@ -22,7 +24,14 @@ export async function consequencesOf(
   to: LcmOperationState,
   situation: Situation,
 ): Promise<Consequences> {
+  const own = await resultOf(services, to, situation);
+  const monitored = await followMonitors(services, to, situation, own.instance);
+  return monitored ? { ...own, instance: { ...own.instance, ...monitored } } : own;
+}
+
+async function resultOf(services: Services, to: LcmOperationState, situation: Situation): Promise<Consequences> {
   const { occurrence, plan, resources } = situation;
+  if (isInfra(occurrence.operation)) return concludeMonitoring(services, to, situation);
   const from = occurrence.operationState;
   if (occurrence.operation === 'MODIFY_INFO') return to === 'COMPLETED' ? applyModification(services, situation) : {};
   if (!plan) return {};

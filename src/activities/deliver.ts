@@ -6,6 +6,7 @@ import { SOL002_PREFIX, withoutVim } from '../schemas/sol002.js';
 import { readable, type OutboxDoc, type SubscriptionDoc } from '../store/documents.js';
 import { publishedApiRoot } from '../store/open-store.js';
 import { waitingMail } from '../store/outbox.js';
+import { STANDING } from '../store/subscriptions.js';
 import type { Attempt } from './supervise.js';
 
 export interface Delivery {
@@ -108,7 +109,7 @@ function bodyOf(
   const { vnfInstanceId, vnfLcmOpOccId, _links: paths = {} } = notification;
   const _links = {
     vnfInstance: vnfInstanceId && links.instance(root, vnfInstanceId),
-    subscription: links.subscription(root, _id, apiName),
+    subscription: apiName === STANDING ? undefined : links.subscription(root, _id, apiName),
     vnfLcmOpOcc: vnfLcmOpOccId && links.occurrence(root, vnfLcmOpOccId),
     ...rooted(root, paths),
   };

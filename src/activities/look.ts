@@ -3,6 +3,7 @@ import { survey } from '../clients/vim/survey.js';
 import { byUid } from '../planning/layout.js';
 import { reconcile } from '../planning/reconcile.js';
 import { messageOf } from '../schemas/errors.js';
+import { isInfra } from '../schemas/lcm-states.js';
 import { connectionInUse } from '../store/connectors.js';
 import { getInstance, getLayout } from '../store/instances.js';
 import { annotate, fence, getCurrent, getPlan, type OccurrenceRef } from '../store/occurrences.js';
@@ -14,7 +15,7 @@ const LAST_LOOK_MS = 10_000;
 /** Makes the record equal to what the VIM holds, and notes what belongs to no record. It changes nothing on the VIM. */
 export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef): Promise<void> {
   const { vnfInstanceId, operation } = await getCurrent(store, ref);
-  if (operation === 'MODIFY_INFO') return;
+  if (operation === 'MODIFY_INFO' || isInfra(operation)) return;
   const [instance, recorded, layout, plan] = await Promise.all([
     getInstance(store, vnfInstanceId),
     getResources(store, vnfInstanceId),

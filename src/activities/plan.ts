@@ -13,6 +13,7 @@ import { connectionInUse } from '../store/connectors.js';
 import { putDay0 } from '../store/day0.js';
 import { annotate, Fenced, putPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { tryDay0 } from './day0.js';
+import { resolveMonitoring } from './monitoring/watched.js';
 import { resolveAssets } from './resolve-assets.js';
 import { resolveLinks } from './resolve-links.js';
 import { loadStarting, type Starting } from './starting.js';
@@ -26,7 +27,7 @@ interface Granted {
 
 /** Stores the target and the state before. Whatever the VIM lacks is found here, before anything is created. */
 export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> {
-  const { store, vims, signal } = attempt;
+  const { store, vims } = attempt;
   const starting = await loadStarting(attempt, ref);
   const { occurrence, instance, task, present, intent } = starting;
   if (!occurrence.grant) throw new Fenced();
@@ -36,7 +37,7 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
   const connection = bound?.effective ?? (await connectionInUse(store, instance));
   const granted = { grant, vimConnectionId: vim.chosen.id, driver: vims.driver(connection) };
 
-  const resolving = intent.shape && resolve(starting, intent.shape, granted, signal);
+  const resolving = intent.shape && resolve(attempt, starting, intent.shape, granted);
   const target = await (bound ? resolving?.catch((error: unknown) => explainLogin(error, bound)) : resolving);
   const binding = bound && { use: bound.use, place: bound.place, connection: bound.connection };
   const otherFlavours = present.vnfd.flavourIds.length > 1;
@@ -56,14 +57,16 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
 }
 
 async function resolve(
+  attempt: Attempt,
   { task, present, intent, circumstances }: Starting,
   wanted: Shape,
   { grant, vimConnectionId, driver }: Granted,
-  signal: AbortSignal,
 ): Promise<Target> {
+  const { signal } = attempt;
   const { lookUp } = driver;
   const flavour = present.vnfd.flavour(wanted.flavourId, wanted.inputs);
-  const salted = { ...wanted, salt: wanted.salt ?? randomUUID() };
+  const monitoring = await resolveMonitoring(attempt, flavour, wanted, !present.layout || intent.conform === true);
+  const salted = { ...wanted, monitoring, salt: wanted.salt ?? randomUUID() };
   const shape = await resolveLinks(
     lookUp,
     shapeWithGrant(salted, flavour, grant, vimConnectionId),

@@ -34,7 +34,7 @@ export async function enterState(
   const occurrence = await transition(attempt.store, ref, {
     to,
     error,
-    consequences: (situation) => consequencesOf(attempt, to, situation),
+    consequences: (situation, entered) => consequencesOf(attempt, entered, situation),
   });
   const { _id: occurrenceId, vnfInstanceId, operation, operationState } = occurrence;
   attempt.log[error ? 'warn' : 'info'](

@@ -2,13 +2,17 @@ import express, { Router, type Express, type RequestHandler } from 'express';
 import { Problem } from '../schemas/errors.js';
 import type { Log } from '../schemas/log.js';
 import type { Settings } from '../schemas/settings.js';
+import { faultInterface } from './alarms.js';
 import { grantInterface, packageInterface } from './built-in-nfvo.js';
 import { connectorResources } from './connectors.js';
 import type { Api } from './context.js';
 import { descriptionRoutes } from './description/routes.js';
 import type { Interface } from './endpoint.js';
+import { indicatorInterface } from './indicators.js';
 import { instanceResources } from './instances.js';
+import { agentInterface, monitoringResources } from './monitoring.js';
 import { occurrenceResources } from './occurrences.js';
+import { performanceInterface } from './performance.js';
 import { problemHandler } from './problems.js';
 import { refuseForeignOrigin } from './public-address.js';
 import { PREFIXES, routerOf } from './router.js';
@@ -67,9 +71,17 @@ export function interfacesOf(api: Api): Interface[] {
       ...occurrenceResources(api),
       ...subscriptionResources(api, LCM_SUBSCRIPTIONS),
       ...connectorResources(api),
+      ...monitoringResources(api),
     ],
   };
-  return [lifecycle, ...(api.catalogue ? [packageInterface(api, api.catalogue)] : []), grantInterface(api)];
+  const assurance = [faultInterface(api), performanceInterface(api), indicatorInterface(api)];
+  return [
+    lifecycle,
+    ...assurance,
+    ...(api.catalogue ? [packageInterface(api, api.catalogue)] : []),
+    grantInterface(api),
+    agentInterface(api),
+  ];
 }
 
 export function apiRoutes(api: Api, authenticator: Authenticator): Router {

@@ -1,5 +1,6 @@
 import type { Catalogue } from '../clients/nfvo/catalogue.js';
 import type { Lifecycle } from '../lifecycle/context.js';
+import type { RemoteAgents } from '../monitoring/desk/remote-agents.js';
 
 export interface Api extends Lifecycle {
   /** The usual start of its links. A request's own is in its `Root`. */
@@ -8,4 +9,5 @@ export interface Api extends Lifecycle {
   workflowPage?: (workflowId: string) => string;
   /** Absent when an outside NFVO holds the packages. */
   catalogue?: Catalogue;
+  agents: RemoteAgents;
 }

@@ -1,6 +1,6 @@
 import { cancel, decide } from '../lifecycle/steer.js';
 import { CancelMode } from '../schemas/lcm-requests.js';
-import type { Decision } from '../schemas/lcm-states.js';
+import { InfraOperationType, type Decision } from '../schemas/lcm-states.js';
 import { parse } from '../schemas/parse.js';
 import { OperationStep, VnfLcmOpOcc } from '../schemas/representations.js';
 import type { OccurrenceDoc } from '../store/documents.js';
@@ -19,10 +19,8 @@ const DECISIONS: Record<Decision, string> = {
   fail: 'Give up an operation that is FAILED_TEMP',
 };
 
-/** SOL003 5.4.12 to 5.4.17. */
-export function occurrenceResources(api: Api): Resource[] {
-  const { store, log } = api;
-  const listing: Listing<OccurrenceDoc> = {
+export function occurrenceListing({ store }: Api): Listing<OccurrenceDoc> {
+  return {
     collection: store.occurrences,
     schema: VnfLcmOpOcc,
     orderBy: 'startTime',
@@ -30,6 +28,11 @@ export function occurrenceResources(api: Api): Resource[] {
     unread: ['request', 'grant', 'strays'],
     excludedByDefault: ['operationParams', 'error', 'resourceChanges', 'changedInfo', 'changedExtConnectivity'],
   };
+}
+
+/** SOL003 5.4.12 to 5.4.17. */
+export function occurrenceResources(api: Api): Resource[] {
+  const { store, log } = api;
   const view = async (occurrence: OccurrenceDoc, { root }: Call, withChanges = true): Promise<object> =>
     occurrenceView(withChanges ? await withChangesSoFar(store, occurrence) : occurrence, root, api.workflowPage);
   const note = ({ id, caller }: Call, task: string): void =>
@@ -57,7 +60,8 @@ export function occurrenceResources(api: Api): Resource[] {
       methods: {
         GET: listEndpoint(api, {
           summary: 'List operation occurrences',
-          listing,
+          listing: occurrenceListing(api),
+          scope: () => ({ operation: { $nin: InfraOperationType.options } }),
           view: (occurrence, call, selector) => view(occurrence, call, selector.wants('resourceChanges')),
         }),
       },

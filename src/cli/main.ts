@@ -4,6 +4,7 @@ import { Command } from 'commander';
 import { isProblem } from '../schemas/errors.js';
 import type { AgentFlags } from './agent-command.js';
 import type { DemoFlags } from './demo/demo.js';
+import { monitoringCommand } from './monitoring-command.js';
 import { packageCommand } from './package-command.js';
 import { sandboxCommand } from './sandbox-command.js';
 import type { ServerFlags } from './server/launch.js';
@@ -52,7 +53,7 @@ program
     process.exit();
   });
 
-program.addCommand(packageCommand()).addCommand(sandboxCommand());
+program.addCommand(packageCommand()).addCommand(sandboxCommand()).addCommand(monitoringCommand());
 
 try {
   await program.parseAsync();

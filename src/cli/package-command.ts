@@ -1,7 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
 import { listOf, messageOf, Problem } from '../schemas/errors.js';
-import type { MetricMappings } from '../schemas/metric-mappings.js';
 import { PackageRefusal } from '../vnfd/findings.js';
 import type { FlavourOutline, Vnfd } from '../vnfd/model.js';
 import { readPackage } from '../vnfd/package.js';
@@ -40,7 +39,7 @@ async function check(path: string, { json, config, trust = [], requireSignature 
   const trustedCertificates = await Promise.all(trust.map(readCertificates));
   const { settings, warnings: remarks } = loadSettings({ file: config, env: config ? process.env : {}, flags: {} });
   for (const remark of remarks) console.error(`Warning: ${remark}`);
-  const metrics = { ...(settings as { 'monitoring.metrics'?: MetricMappings })['monitoring.metrics'] };
+  const metrics = { ...settings['monitoring.metrics'] };
   try {
     const { vnfd } = await readPackage(path, { trustedCertificates, requireSignature, metrics });
     const { identity, outlines: flavours, warnings } = vnfd;

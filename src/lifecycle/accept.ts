@@ -22,6 +22,8 @@ export interface Origin extends Entrance {
   requestedBy?: string;
   /** Its `Version` header. */
   version?: string;
+  /** Nobody did: monitoring decided on it. */
+  isAutomaticInvocation?: boolean;
 }
 
 /** Accepts an operation that changes resources. What the VNFD already rules out is refused, and leaves no trace. */
@@ -32,7 +34,17 @@ export async function acceptTask(
   sent: KeyValuePairs,
   origin: Origin = {},
 ): Promise<OccurrenceDoc> {
-  const instance = await getInstance(lifecycle.store, instanceId);
+  return acceptTaskOn(lifecycle, await getInstance(lifecycle.store, instanceId), operation, sent, origin);
+}
+
+/** Throws `Conflict` if the instance has changed since it was read. */
+export async function acceptTaskOn(
+  lifecycle: Lifecycle,
+  instance: InstanceDoc,
+  operation: TaskOperation,
+  sent: KeyValuePairs,
+  origin: Origin,
+): Promise<OccurrenceDoc> {
   const body = withOwnKeys(lifecycle.settings, sent);
   const request = parse<Task['request']>(TASK_REQUESTS[operation], body, `${TASK_ROUTES[operation].path} request`);
   checkTask(instance, operation);

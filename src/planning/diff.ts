@@ -2,6 +2,7 @@ import { claimsOf, holdingsOf, isPinned, networkOf, wishesOf } from './claims.js
 import type { Intent } from './intent.js';
 import { attachmentsOf, byUid, isBorrowed, referencesOf, sparedIn, specsOf } from './layout.js';
 import type { Kind, PortSpec, Resource, ServerSpec, Spec, Stray } from './layout.js';
+import type { Wait } from './liveness.js';
 
 export type Action =
   | { type: 'create'; spec: Spec }
@@ -13,7 +14,10 @@ export type Action =
   | { type: 'attach' | 'detach'; uid: string; serverUid: string; order?: string[] }
   /** Changes the record alone. */
   | { type: 'relabel'; spec: PortSpec }
-  | { type: 'purge'; stray: Stray };
+  | { type: 'purge'; stray: Stray }
+  /** No diff gives these two: see `liveness.ts` and `vm-operation.ts`. */
+  | ({ type: 'alive' } & Wait)
+  | { type: 'migrate' };
 
 /** A step starts when every earlier phase is over and the steps that it `needs`, all before it, are done. */
 export interface Step {
@@ -250,7 +254,7 @@ function rebootsTo(is: ServerSpec, wanted: ServerSpec): boolean {
 }
 
 /** Each tier of VMs has a phase of its own, after `change` and before the next: their needs would be too many to list. */
-function phaseOf(spec: Spec): number {
+export function phaseOf(spec: Spec): number {
   const tier = (spec.kind === 'server' && spec.tier) || 0;
   return PHASE.change + tier / (tier + 1);
 }

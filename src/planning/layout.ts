@@ -33,6 +33,18 @@ export interface Shape {
   /** From the grants' `vimAssets`, by the id of the VDU or volume. */
   images: Record<string, string>;
   vimFlavours: Record<string, string>;
+  /** Absent while nothing is monitored. */
+  monitoring?: Monitoring;
+}
+
+export interface Monitoring {
+  /** The agents that its KPIs name. */
+  agents: { uri: string; name: string }[];
+  /** Where all its KPIs were moved, and the input that holds the URI. */
+  migrated?: { name: string; uri: string; key?: string };
+  /** Whether its monitors are switched off, and the ids of the VNFCs for which the opposite holds. */
+  disabled?: boolean;
+  except?: string[];
 }
 
 export type Spec = NetworkSpec | GroupSpec | SecurityGroupSpec | VolumeSpec | PortSpec | ServerSpec;

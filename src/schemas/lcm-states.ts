@@ -14,6 +14,17 @@ export const LcmOperationType = z.enum([
 ]);
 export type LcmOperationType = z.infer<typeof LcmOperationType>;
 
+/** ESC's additions. They need no grant, and a client that knows only SOL003 never meets them. */
+export const InfraOperationType = z.enum(['ENABLE_MONITOR', 'DISABLE_MONITOR', 'REBOOT', 'MONITORING_MIGRATION']);
+export type InfraOperationType = z.infer<typeof InfraOperationType>;
+
+export const OperationType = z.enum([...LcmOperationType.options, ...InfraOperationType.options]);
+export type OperationType = z.infer<typeof OperationType>;
+
+export function isInfra(operation: OperationType): operation is InfraOperationType {
+  return InfraOperationType.options.some((one) => one === operation);
+}
+
 /** SOL003 5.5.4.6. */
 export const LcmOperationState = z.enum([
   'STARTING',

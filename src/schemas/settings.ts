@@ -1,4 +1,6 @@
 import { z } from 'zod';
+import { InfraOperationType, LcmOperationState } from './lcm-states.js';
+import { MetricMappings } from './metric-mappings.js';
 
 // Variables and .properties files hold only text, so every type is also read from a string.
 const flag = z.union([z.boolean(), z.stringbool()], 'expected true or false');
@@ -11,6 +13,15 @@ const url = z.url({ protocol: /^https?$/, error: 'expected an http or https URL'
 const cidr = z.union([z.cidrv4(), z.cidrv6()], 'expected CIDRs such as 127.0.0.0/8,::1/128');
 const commaList = z.string().transform((list) => list.split(',').map((entry) => entry.trim()));
 const cidrs = z.union([z.array(z.string()), commaList]).pipe(z.array(cidr));
+const words = z.union([z.array(z.string()), commaList]);
+const jsonText = z.string().transform((json): unknown => {
+  try {
+    return JSON.parse(json);
+  } catch {
+    return json;
+  }
+});
+const metrics = z.union([MetricMappings, jsonText.pipe(MetricMappings)], 'expected names that each have a type');
 
 export const UNIT_MS = { SECONDS: 1000, MINUTES: 60_000, HOURS: 3_600_000, DAYS: 86_400_000 };
 const unit = z
@@ -90,10 +101,35 @@ export const Settings = z.object({
   'vim.buildTimeoutSeconds': duration.default(1800),
   'vim.requestTimeoutSeconds': duration.default(60),
 
+  'monitoring.metrics': metrics.optional(),
+  'monitoring.bootupSeconds': duration.default(600),
+  'monitoring.coolDownSeconds': number.pipe(z.number().min(0)).default(60),
+  'monitoring.agentTimeoutSeconds': duration.default(60),
+  'monitoring.takeoverSeconds': duration.default(15),
+  'monitoring.brake.share': number.pipe(z.number().min(0).max(1)).default(0.5),
+  'monitoring.brake.minimum': count.default(5),
+  'monitor.migration.terminalStateOnError': z.enum(['FAILED_TEMP', 'FAILED']).default('FAILED_TEMP'),
+  'subscription.notifications.infra.callbackUri': url.optional(),
+  'subscription.notifications.infra.authentication.authType': z
+    .enum(['BASIC', 'OAUTH2_CLIENT_CREDENTIALS', 'TLS_CERT'])
+    .optional(),
+  'subscription.notifications.infra.authentication.paramsBasic.userName': text.optional(),
+  'subscription.notifications.infra.authentication.paramsBasic.password': text.optional(),
+  'subscription.notifications.infra.authentication.paramsOauth2ClientCredentials.clientId': text.optional(),
+  'subscription.notifications.infra.authentication.paramsOauth2ClientCredentials.clientPassword': text.optional(),
+  'subscription.notifications.infra.authentication.paramsOauth2ClientCredentials.tokenEndpoint': url.optional(),
+  'subscription.notifications.infra.filter.operationTypes': words.pipe(z.array(InfraOperationType)).optional(),
+  'subscription.notifications.infra.filter.operationStates': words.pipe(z.array(LcmOperationState)).optional(),
+
   'notification.timeoutSeconds': duration.default(10),
   'notification.retryInterval': duration.default(1000),
   'notification.maxRetries': count.default(5),
   'notification.maxAgeHours': duration.default(24),
+
+  'alarm.retentionDays': duration.default(30),
+  'alarm.maxCleared': count.default(100_000),
+  'performance.reportRetentionHours': number.pipe(z.number().positive().max(87_600)).default(48),
+  'performance.maxReports': number.pipe(z.int().min(1).max(10_000)).default(1000),
 
   'package.maxBytes': count.default(16 * 2 ** 30),
   'package.trustedCertificates': text.optional(),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { LcmOperationState, LcmOperationType } from './lcm-states.js';
+import { LcmOperationState, OperationType } from './lcm-states.js';
 import { Id, optional } from './parse.js';
 
 const Ids = optional(z.array(Id));
@@ -11,10 +11,14 @@ const HttpUrl = z
     'must not hold credentials: put them in authentication',
   );
 
+/** Of ESC's own operations. Only a subscription that names it gets it. */
+export const INFRA_NOTIFICATION = 'InfrastructureOperationOccurrenceNotification';
+
 export const NotificationType = z.enum([
   'VnfLcmOperationOccurrenceNotification',
   'VnfIdentifierCreationNotification',
   'VnfIdentifierDeletionNotification',
+  INFRA_NOTIFICATION,
 ]);
 export type NotificationType = z.infer<typeof NotificationType>;
 
@@ -40,7 +44,7 @@ export interface SubscriptionFilter {
 export const LifecycleChangeNotificationsFilter = z.object({
   vnfInstanceSubscriptionFilter: optional(VnfInstanceSubscriptionFilter),
   notificationTypes: optional(z.array(NotificationType)),
-  operationTypes: optional(z.array(LcmOperationType)),
+  operationTypes: optional(z.array(OperationType)),
   operationStates: optional(z.array(LcmOperationState)),
 });
 export type LifecycleChangeNotificationsFilter = z.infer<typeof LifecycleChangeNotificationsFilter>;

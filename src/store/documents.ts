@@ -8,7 +8,7 @@ import type { Role } from '../schemas/client.js';
 import { Problem, type ProblemDetails } from '../schemas/errors.js';
 import type { Grant } from '../schemas/grant.js';
 import type { CancelMode, VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
-import type { Decision, LcmOperationState, LcmOperationType } from '../schemas/lcm-states.js';
+import type { Decision, LcmOperationState, OperationType } from '../schemas/lcm-states.js';
 import type { Entrance } from '../schemas/links.js';
 import type { KeyValuePairs } from '../schemas/parse.js';
 import type { Credentials, SubscriptionFilter } from '../schemas/subscription.js';
@@ -72,6 +72,8 @@ export interface InstanceDoc extends Stored, PackageRef, InstanceInfo {
   connector?: ConnectorUse;
   /** As of the end of its last operation. */
   hasResources: boolean;
+  /** Whether it has monitors, as of the same time. */
+  monitored?: boolean;
   /** The open occurrence. */
   lockedBy?: string;
 }
@@ -113,7 +115,7 @@ export interface InstanceSecrets {
 
 export interface OccurrenceDoc extends Stored, Entrance {
   vnfInstanceId: string;
-  operation: LcmOperationType;
+  operation: OperationType;
   operationState: LcmOperationState;
   /** Counts the changes of state. Work that was begun under an earlier epoch may no longer write. */
   epoch: number;
@@ -138,6 +140,8 @@ export interface OccurrenceDoc extends Stored, Entrance {
   vim?: string;
   /** The ways out of FAILED_TEMP. */
   decisions: Decision[];
+  /** A failure ends it in FAILED, without a wait in FAILED_TEMP. */
+  terminal?: boolean;
   /** Whether this state follows a failure, so that the VIM may differ from the record. */
   resumed: boolean;
   /** From the latest look at the VIM. */
@@ -171,6 +175,8 @@ export interface Plan extends Pick<Intent, 'shutdown'> {
   /** An instantiation's: the connector that it used, which is stored with the first success. */
   binding?: { use: ConnectorUse; place: string; connection: VimConnectionInfo };
   otherFlavours: boolean;
+  /** A migration's: the ids of the monitors whose probes could not run before it either. */
+  unprobed?: string[];
 }
 
 /** The steps of an occurrence's present epoch. They are removed when it ends, which is what fences late writers. */
@@ -183,6 +189,8 @@ export interface StepDoc extends Stored, Step {
   attempts: number;
   /** Counts its writes to the record, so that each is a change that can conflict. */
   writes?: number;
+  /** Of a wait for a VM: how many remedies are behind it, and whether the next has been begun. */
+  recovery?: { tried: number; applying: boolean };
   done: boolean;
 }
 

@@ -78,8 +78,8 @@ export function secretFields(
   };
 }
 
-export async function getLayout(store: Store, instanceId: string): Promise<Layout | undefined> {
-  const found = readable(await store.layouts.findOne({ _id: instanceId }));
+export async function getLayout(store: Store, instanceId: string, tx?: Tx): Promise<Layout | undefined> {
+  const found = readable(await store.layouts.findOne({ _id: instanceId }, tx));
   return found ? store.sealer.open(found.layout) : undefined;
 }
 

@@ -1,15 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type { UpdateFilter } from 'mongodb';
 import { Problem } from '../schemas/errors.js';
-import type { Decision, LcmOperationType } from '../schemas/lcm-states.js';
+import type { Decision, OperationType } from '../schemas/lcm-states.js';
 import type { Entrance } from '../schemas/links.js';
 import type { KeyValuePairs } from '../schemas/parse.js';
 import { withoutSecrets } from '../schemas/secrets.js';
+import { INFRA_NOTIFICATION, type LifecycleChangeNotificationsFilter } from '../schemas/subscription.js';
 import { FORMAT, readable, type InstanceDoc, type OccurrenceDoc, type Plan } from './documents.js';
 import { changeInstance, getInstance } from './instances.js';
-import { post } from './outbox.js';
+import { post, postTo } from './outbox.js';
 import { getResources } from './resources.js';
 import type { Store, Tx } from './store.js';
+import { matches } from './subscription-filter.js';
+import { STANDING } from './subscriptions.js';
 import { occurrenceEvent } from './views/occurrence-view.js';
 import { resourceChanges } from './views/resource-changes.js';
 
@@ -42,13 +45,14 @@ export async function getCurrent(store: Store, { id, epoch }: OccurrenceRef): Pr
 }
 
 export interface Opening {
-  operation: LcmOperationType;
+  operation: OperationType;
   /** As it was sent. */
   body: KeyValuePairs;
   /** As the workflow is to read it. */
   request: unknown;
   decisions: Decision[];
-  origin: Entrance & { requestedBy?: string };
+  terminal?: boolean;
+  origin: Entrance & { requestedBy?: string; isAutomaticInvocation?: boolean };
 }
 
 /** Locks the instance and writes the occurrence with its first notification, unless `check` throws. */
@@ -68,13 +72,14 @@ export function openOccurrence(
     epoch: 0,
     startTime: now,
     stateEnteredTime: now,
-    isAutomaticInvocation: false,
+    isAutomaticInvocation: opening.origin.isAutomaticInvocation ?? false,
     requestedBy: opening.origin.requestedBy,
     base: opening.origin.base,
     prefix: opening.origin.prefix,
     operationParams: withoutSecrets(opening.body),
     request: store.sealer.seal(opening.request),
     decisions: opening.decisions,
+    terminal: opening.terminal,
     resumed: false,
     checkAt: new Date(now.getTime() + FIRST_CHECK_MS),
   };
@@ -83,9 +88,24 @@ export function openOccurrence(
     check(instance);
     await changeInstance(store, tx, instance, { lockedBy: occurrence._id });
     await store.occurrences.insertOne(occurrence, tx);
-    await post(store, tx, instance, occurrenceEvent(occurrence));
+    await announce(store, tx, instance, occurrence);
     return occurrence;
   });
+}
+
+/** Posts the notification of the state that an occurrence is in. */
+export async function announce(store: Store, tx: Tx, instance: InstanceDoc, occurrence: OccurrenceDoc): Promise<void> {
+  const event = occurrenceEvent(occurrence);
+  if (event.notificationType !== INFRA_NOTIFICATION) return post(store, tx, instance, event);
+  const wants = (filter: LifecycleChangeNotificationsFilter): boolean =>
+    filter.notificationTypes?.includes(INFRA_NOTIFICATION) === true && matches(filter, event);
+  for (const apiName of ['vnflcm', STANDING])
+    await postTo(
+      store,
+      tx,
+      { apiName, instances: [instance], wants, isOptIn: true },
+      { vnfInstanceId: instance._id, ...event },
+    );
 }
 
 /** Changes an occurrence within its epoch. In a transaction, it also fences the transaction's other writes. */

@@ -90,6 +90,7 @@ async function createIndexes(store: Store): Promise<void> {
     store.steps.createIndex({ occurrenceId: 1, done: 1, index: 1 }),
     store.resources.createIndex({ instanceId: 1 }),
     store.day0.createIndex({ instanceId: 1 }),
+    store.monitors.createIndex({ instanceId: 1, vnfcId: 1 }),
     store.sweeps.createIndex({ checkAt: 1 }),
     store.subscriptions.createIndexes([{ key: { fingerprint: 1 }, unique: true }, { key: { scope: 1 } }]),
     store.outbox.createIndex({ subscriptionId: 1, order: 1 }),

@@ -9,7 +9,12 @@ import { ofApi } from './subscriptions.js';
 /** Posts a lifecycle notification. */
 export function post(store: Store, tx: Tx, instance: InstanceDoc, event: LcmEvent): Promise<void> {
   const wants = (filter: LifecycleChangeNotificationsFilter): boolean => matches(filter, event);
-  return postTo(store, tx, { apiName: 'vnflcm', instances: [instance], wants }, { vnfInstanceId: instance._id, ...event });
+  return postTo(
+    store,
+    tx,
+    { apiName: 'vnflcm', instances: [instance], wants },
+    { vnfInstanceId: instance._id, ...event },
+  );
 }
 
 const IDENTITY = [
@@ -41,13 +46,15 @@ export interface Audience<Filter> {
   apiName: string;
   instances: VnfIdentity[];
   wants: (filter: Filter) => boolean;
+  /** A subscription without a filter does not get it. */
+  isOptIn?: boolean;
 }
 
 /** Leaves a notification for each subscription that wants it. It is sent if, and only if, the transaction commits. */
 export async function postTo<Filter extends SubscriptionFilter>(
   store: Store,
   tx: Tx,
-  { apiName, instances, wants }: Audience<Filter>,
+  { apiName, instances, wants, isOptIn }: Audience<Filter>,
   members: Omit<OutboxDoc['notification'], 'id'> & { notificationType: string },
 ): Promise<void> {
   const scopes = ['*', ...instances.map(({ _id }) => _id)];
@@ -55,7 +62,7 @@ export async function postTo<Filter extends SubscriptionFilter>(
     .find({ scope: { $in: scopes }, ...ofApi(apiName) }, { ...tx, projection: { filter: 1 } })
     .toArray();
   const recipients = candidates
-    .filter(({ filter }) => !filter || (concerns(filter, instances) && wants(filter as Filter)))
+    .filter(({ filter }) => (filter ? concerns(filter, instances) && wants(filter as Filter) : !isOptIn))
     .map(({ _id }) => _id);
   if (recipients.length === 0) return;
 

@@ -66,23 +66,26 @@ export async function beginStep(store: Store, ref: OccurrenceRef, index: number)
 /** Writes what a step did, if this is still its latest attempt. Only the step's own documents are touched. */
 export function recordStep(store: Store, step: StepDoc, change: RecordChange, done: boolean): Promise<void> {
   return store.transaction(async (tx) => {
-    const { matchedCount } = await store.steps.updateOne(
-      { _id: step._id, attempts: step.attempts },
-      { $set: { done }, $inc: { writes: 1 } },
-      tx,
-    );
-    if (matchedCount === 0) throw new Fenced();
+    await touchStep(store, tx, step, { done });
     await changeResources(store, tx, step.instanceId, change);
   });
 }
 
-/** Removes an occurrence's steps, and says whether one that may create something was ever cut off. */
-export async function closeSteps(store: Store, tx: Tx, occurrenceId: string): Promise<boolean> {
-  const cutOff = [{ attempts: { $gt: 1 } }, { attempts: 1, done: false }];
-  const lost = await store.steps.findOne(
-    { occurrenceId, 'action.type': { $in: ['create', 'reboot'] }, $or: cutOff },
+/** Fences a transaction: it commits only if this is still the step's latest attempt. */
+export async function touchStep(store: Store, tx: Tx, step: StepDoc, changes: Partial<StepDoc> = {}): Promise<void> {
+  const { matchedCount } = await store.steps.updateOne(
+    { _id: step._id, attempts: step.attempts },
+    { $set: changes, $inc: { writes: 1 } },
     tx,
   );
+  if (matchedCount === 0) throw new Fenced();
+}
+
+/** Removes an occurrence's steps, and says whether one that may create something was ever cut off. */
+export async function closeSteps(store: Store, tx: Tx, occurrenceId: string): Promise<boolean> {
+  const creating = [{ 'action.type': { $in: ['create', 'reboot'] } }, { recovery: { $exists: true } }];
+  const cutOff = [{ attempts: { $gt: 1 } }, { attempts: 1, done: false }];
+  const lost = await store.steps.findOne({ occurrenceId, $and: [{ $or: creating }, { $or: cutOff }] }, tx);
   await store.steps.deleteMany({ occurrenceId }, tx);
   return lost !== null;
 }

@@ -1,5 +1,7 @@
 import { GridFSBucket, type ClientSession, type Collection, type Db, type MongoClient } from 'mongodb';
+import type { AgentDoc } from './agents.js';
 import type * as Doc from './documents.js';
+import type { MonitorDoc } from './monitors.js';
 import type * as FmPm from './fm-pm-documents.js';
 import { StoreTimeout, within } from './outages.js';
 import type { Sealer } from './sealing.js';
@@ -23,6 +25,8 @@ export class Store {
   readonly searchables: Collection<Doc.SearchableDoc>;
   readonly connectors: Collection<Doc.ConnectorDoc>;
   readonly clients: Collection<Doc.ClientDoc>;
+  readonly monitors: Collection<MonitorDoc>;
+  readonly agents: Collection<AgentDoc>;
   readonly sweeps: Collection<Doc.SweepDoc>;
   readonly subscriptions: Collection<Doc.SubscriptionDoc>;
   readonly outbox: Collection<Doc.OutboxDoc>;
@@ -57,6 +61,8 @@ export class Store {
     this.searchables = db.collection('searchables');
     this.connectors = db.collection('connectors');
     this.clients = db.collection('clients');
+    this.monitors = db.collection('monitors');
+    this.agents = db.collection('agents');
     this.sweeps = db.collection('sweeps');
     this.subscriptions = db.collection('subscriptions');
     this.outbox = db.collection('outbox');

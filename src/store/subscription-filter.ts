@@ -1,4 +1,4 @@
-import type { LcmOperationState, LcmOperationType } from '../schemas/lcm-states.js';
+import type { LcmOperationState, OperationType } from '../schemas/lcm-states.js';
 import type {
   LifecycleChangeNotificationsFilter,
   NotificationType,
@@ -9,7 +9,7 @@ import type { InstanceDoc } from './documents.js';
 /** The members of a notification that depend on neither its subscription nor its instance. */
 export interface LcmEvent {
   notificationType: NotificationType;
-  operation?: LcmOperationType;
+  operation?: OperationType;
   operationState?: LcmOperationState;
 }
 

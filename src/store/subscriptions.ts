@@ -7,6 +7,9 @@ import { FORMAT, readable, type SubscriptionDoc } from './documents.js';
 import { isDuplicate } from './outages.js';
 import type { Store } from './store.js';
 
+/** The id and the `apiName` of the subscription in the settings, which no API shows. */
+export const STANDING = 'infra';
+
 /** The query for one API's subscriptions. */
 export function ofApi(apiName: string): Document {
   return { apiName: apiName === 'vnflcm' ? null : apiName };

@@ -4,21 +4,19 @@ import { isFinal, isRunning, NEXT_STATES, type LcmOperationState } from '../sche
 import { connectionInUse } from './connectors.js';
 import { FORMAT, type InstanceDoc, type OccurrenceDoc, type Plan } from './documents.js';
 import { changeInstance, getInstance } from './instances.js';
-import { FIRST_CHECK_MS, getOccurrence, getPlan, type OccurrenceRef } from './occurrences.js';
-import { post } from './outbox.js';
+import { announce, FIRST_CHECK_MS, getOccurrence, getPlan, type OccurrenceRef } from './occurrences.js';
 import { getResources } from './resources.js';
 import { putSearchable } from './searchables.js';
 import { closeSteps } from './steps.js';
 import type { Store, Tx } from './store.js';
 import { changedExtLinks } from './views/links-view.js';
-import { occurrenceEvent } from './views/occurrence-view.js';
 import { resourceChanges } from './views/resource-changes.js';
 
 export interface Transition {
   to: LcmOperationState;
   error?: ProblemDetails;
   /** What else changes with the state. */
-  consequences?: (situation: Situation) => Promise<Consequences>;
+  consequences?: (situation: Situation, to: LcmOperationState) => Promise<Consequences>;
 }
 
 export interface Situation {
@@ -32,7 +30,7 @@ export interface Situation {
 
 export interface Consequences {
   instance?: Partial<InstanceDoc>;
-  occurrence?: Pick<OccurrenceDoc, 'warnings' | 'changedInfo' | 'vim'>;
+  occurrence?: Pick<OccurrenceDoc, 'warnings' | 'changedInfo' | 'vim' | 'resourceChanges'>;
 }
 
 /**
@@ -42,18 +40,21 @@ export interface Consequences {
 export function transition(
   store: Store,
   ref: OccurrenceRef,
-  { to, error, consequences }: Transition,
+  { to: asked, error, consequences }: Transition,
 ): Promise<OccurrenceDoc> {
   return store.transaction(async (tx) => {
     const occurrence = await getOccurrence(store, ref.id, tx);
     if (occurrence.epoch !== ref.epoch) return occurrence;
     const from = occurrence.operationState;
-    if (!NEXT_STATES[from].includes(to)) throw new Problem('Conflict', `An operation cannot go from ${from} to ${to}.`);
+    if (!NEXT_STATES[from].includes(asked))
+      throw new Problem('Conflict', `An operation cannot go from ${from} to ${asked}.`);
+    // Without its consequences an end would leave monitors switched off, so a successor's decision is awaited then.
+    const to = asked === 'FAILED_TEMP' && occurrence.terminal && consequences ? 'FAILED' : asked;
 
     let instance = await getInstance(store, occurrence.vnfInstanceId, tx);
     const plan = await getPlan(store, ref.id, tx);
     const resources = isRunning(to) ? [] : await getResources(store, instance._id, { tx });
-    const more = await consequences?.({ tx, occurrence, instance, plan, resources });
+    const more = await consequences?.({ tx, occurrence, instance, plan, resources }, to);
     const lostAttempt = occurrence.stepsEpoch === occurrence.epoch && (await closeSteps(store, tx, ref.id));
 
     const next: OccurrenceDoc = {
@@ -78,7 +79,7 @@ export function transition(
     if (from !== 'STARTING' && !isRunning(to)) await putSearchable(store, tx, instance, resources);
     if (isFinal(to)) await store.plans.deleteOne({ _id: ref.id }, tx);
     if (isFinal(to) && next.lostAttempt) await orderSweep(store, tx, next, instance);
-    await post(store, tx, instance, occurrenceEvent(next));
+    await announce(store, tx, instance, next);
     return next;
   });
 }

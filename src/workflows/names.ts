@@ -1,6 +1,6 @@
 /** The names by which workflows are started, steered and searched. Open histories hold them, so they never change. */
 import { defineSearchAttributeKey } from '@temporalio/common';
-import type { LcmOperationType } from '../schemas/lcm-states.js';
+import type { OperationType } from '../schemas/lcm-states.js';
 
 export const OPERATION_WORKFLOWS = {
   INSTANTIATE: 'instantiateVnf',
@@ -12,7 +12,11 @@ export const OPERATION_WORKFLOWS = {
   OPERATE: 'operateVnf',
   CHANGE_EXT_CONN: 'changeExtVnfConnectivity',
   MODIFY_INFO: 'modifyVnfInfo',
-} as const satisfies Record<LcmOperationType, string>;
+  ENABLE_MONITOR: 'operateVnfMonitoring',
+  DISABLE_MONITOR: 'operateVnfMonitoring',
+  REBOOT: 'operateVnfMonitoring',
+  MONITORING_MIGRATION: 'migrateVnfMonitoring',
+} as const satisfies Record<OperationType, string>;
 
 export const DELIVERY_WORKFLOW = 'deliverNotifications';
 export const MAIL_SIGNAL = 'mail';

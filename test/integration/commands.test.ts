@@ -11,7 +11,7 @@ describe('the vnfm command', function () {
     const demo = vnfm(['demo', '--once']);
     expect(await demo.exited, demo.output()).to.equal(0);
     expect(demo.output()).to.match(
-      /Instantiating[^]*COMPLETED[^]*demo-web-0[^]*Terminating[^]*delete volume[^]*Deleted/,
+      /Instantiating[^]*COMPLETED[^]*demo-web-0[^]*VM_DOWN[^]*HEAL[^]*COMPLETED[^]*VM_OVERLOADED[^]*SCALE_TO_LEVEL[^]*COMPLETED[^]*Terminating[^]*delete volume[^]*Deleted/,
     );
   });
 

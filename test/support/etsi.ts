@@ -45,7 +45,7 @@ const ERRATA: Record<string, (members: any) => void> = {
 
 /** Throws unless `value` is a valid SOL003 2.4.1 `type`. Does nothing where ETSI's documents are absent. */
 export function checkEtsi(type: string, value: unknown) {
-  if (!hasEtsi) return;
+  if (!hasEtsi || type === 'InfrastructureOperationOccurrenceNotification') return;
   const validate = validators.get(type) ?? ajv.compile(schemaOf(type));
   validators.set(type, validate);
   if (!validate(value))

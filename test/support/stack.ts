@@ -5,7 +5,7 @@ import { pino } from 'pino';
 import { openDataFolder } from '../../src/cli/data-folder.js';
 import { startServer } from '../../src/cli/server/server.js';
 import { Teardown } from '../../src/cli/server/teardown.js';
-import { startSandbox } from '../../src/sandbox/sandbox.js';
+import { startSandbox, type GuestOptions } from '../../src/sandbox/sandbox.js';
 import { Settings } from '../../src/schemas/settings.js';
 import { scratchFolder, sharedBackends } from './backends.js';
 import { Client } from './client.js';
@@ -16,7 +16,7 @@ export const LOOPBACK = '127.0.0.0/8,::1/128';
 export type Stack = Awaited<ReturnType<typeof startStack>>;
 
 /** The product in this process, on real Temporal and MongoDB, with a sandbox of its own. */
-export async function startStack(overrides: Partial<Record<keyof Settings, unknown>> = {}) {
+export async function startStack(overrides: Partial<Record<keyof Settings, unknown>> = {}, guests?: GuestOptions) {
   const shared = await sharedBackends();
   const name = `test-${randomUUID()}`;
   const uri = new URL(shared.mongoUri);
@@ -37,7 +37,7 @@ export async function startStack(overrides: Partial<Record<keyof Settings, unkno
   const serve = (more: object) =>
     startServer({ settings: Settings.parse({ ...base, ...more }), log, folder, backends, teardown });
   const api = new Client((await serve({})).url);
-  const sandbox = await startSandbox({ buildMs: 5 });
+  const sandbox = await startSandbox({ buildMs: 5, guests });
   const mongo = new MongoClient(uri.href);
   const connection = await Connection.connect({ address: shared.temporalEnv.TEMPORAL_ADDRESS });
 
@@ -56,6 +56,12 @@ export async function startStack(overrides: Partial<Record<keyof Settings, unkno
       teardown = new Teardown();
       await serve({ 'server.port': new URL(api.url).port, ...more });
     },
+    /** A further server on the same MongoDB and Temporal. Returns the function that stops it. */
+    async addServer() {
+      const [own, ownFolder] = [new Teardown(), await openDataFolder(scratchFolder())];
+      await startServer({ settings: Settings.parse(base), log, folder: ownFolder, backends, teardown: own });
+      return () => own.run().then(() => ownFolder.release());
+    },
     async stop() {
       await teardown.run();
       await Promise.all([sandbox.close(), mongo.close(), connection.close(), folder.release()]);
@@ -64,12 +70,15 @@ export async function startStack(overrides: Partial<Record<keyof Settings, unkno
 }
 
 /** Gives the tests of a `describe` one stack, whose faults are cleared after each test. */
-export function useStack(overrides: Parameters<typeof startStack>[0] | (() => Parameters<typeof startStack>[0]) = {}) {
+export function useStack(
+  overrides: Parameters<typeof startStack>[0] | (() => Parameters<typeof startStack>[0]) = {},
+  guests?: GuestOptions,
+) {
   const stack = {} as Stack;
   before(async function () {
     // The very first start may have to download the servers.
     this.timeout(300_000);
-    Object.assign(stack, await startStack(typeof overrides === 'function' ? overrides() : overrides));
+    Object.assign(stack, await startStack(typeof overrides === 'function' ? overrides() : overrides, guests));
   });
   afterEach(() => {
     stack.sandbox.clearFaults();

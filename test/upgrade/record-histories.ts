@@ -1,5 +1,6 @@
 import { historyToJSON } from '@temporalio/common/proto-utils';
 import { SUBSCRIPTIONS } from '../support/client.js';
+import { alive, decide, deployWatched, migrate, vmOperation } from '../support/watched.js';
 import { approve, startNfvo, startSubscriber } from '../support/peers.js';
 import { startStack, type Stack } from '../support/stack.js';
 import { cancel, failedWeb, heldWeb, refuse, runIn, startWeb } from '../support/steering.js';
@@ -15,8 +16,8 @@ const LEFT_OUT = new Set([
 
 type Keep = (name: string, workflowId: string, runId?: string) => Promise<void>;
 
-/** Takes the workflows down each of their paths, and returns the histories by file name. */
-export async function recordHistories() {
+/** Takes the workflows down each of their paths, and returns the histories by file name. `only` names one group. */
+export async function recordHistories(only?: string) {
   const stack = await startStack({ 'operation.sweepDelaySeconds': 2 });
   const files: Record<string, string> = {};
   const keep: Keep = async (name, workflowId, runId) => {
@@ -33,7 +34,8 @@ export async function recordHistories() {
   };
   try {
     await stack.api.onboard(await webPackage());
-    for (const scenes of [operations, failures, cancels, deliveries, grants]) await scenes(stack, keep);
+    for (const scenes of [operations, monitoring, failures, cancels, deliveries, grants])
+      if (scenes.name === (only ?? scenes.name)) await scenes(stack, keep);
     return files;
   } finally {
     await stack.stop();
@@ -56,6 +58,24 @@ async function operations({ api, sandbox }: Stack, keep: Keep) {
   };
   for (const [task, body] of Object.entries(tasks))
     await keep(task.replaceAll('_', '-'), (await api.run(id, task, body)).id);
+}
+
+async function monitoring(stack: Stack, keep: Keep) {
+  const { api, db } = stack;
+  const id = await deployWatched(stack, { kpis: [alive({ type: 'VIM_STATE' })] });
+  await keep('reboot', (await vmOperation(stack, id, { operation: 'REBOOT' })).id);
+  await keep('disable-monitor', (await vmOperation(stack, id, { operation: 'DISABLE_MONITOR' })).id);
+  await vmOperation(stack, id, { operation: 'ENABLE_MONITOR' });
+  refuse(stack, 'POST', '/action$');
+  await keep('failed-reboot', (await vmOperation(stack, id, { operation: 'REBOOT' }, 'FAILED')).id);
+  stack.sandbox.clearFaults();
+
+  await keep('migrate-monitoring', (await migrate(stack, id, 'local_mona')).id);
+  await db.collection<any>('agents').insertOne({ _id: 'away', format: 1 });
+  const failed = await migrate(stack, id, 'away', 'FAILED_TEMP');
+  await decide(stack, failed.id, 'rollback', 'ROLLED_BACK');
+  await keep('migration-rolled-back', failed.id);
+  await api.terminate(id);
 }
 
 async function failures(stack: Stack, keep: Keep) {

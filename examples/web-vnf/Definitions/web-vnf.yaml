@@ -41,6 +41,18 @@ topology_template:
       type: scalar-unit.size
       description: Size of the database's volume
       default: 1 GiB
+    MONITORING_AGENT:
+      type: string
+      description: Who watches the web servers, such as dmonaName://local_mona for the built-in agent
+      default: none
+    HTTP_PORT:
+      type: integer
+      description: Where a web server answers HTTP
+      default: 80
+    SNMP_PORT:
+      type: integer
+      description: Where it answers SNMP
+      default: 161
 
   # The connection points that a request must connect, in extVirtualLinks.
   substitution_mappings:
@@ -60,9 +72,12 @@ topology_template:
         vnfm_info: [durable-vnfm]
         flavour_id: default # the flavourId of an instantiate request
         flavour_description: One to four web servers and one database
+        configurable_properties:
+          is_autoheal_enabled: true
+          is_autoscale_enabled: true
 
     web:
-      type: tosca.nodes.nfv.Vdu.Compute
+      type: cisco.nodes.nfv.Vdu.Compute # ETSI's Vdu.Compute, with KPIs
       properties:
         name: web
         description: Web server
@@ -70,6 +85,37 @@ topology_template:
           min_number_of_instances: 1
           max_number_of_instances: 4
         sw_image_data: *cirros
+        # A web server that stops answering is healed, and a busy one gets a neighbour.
+        kpi_data:
+          alive:
+            event_name: VM_ALIVE
+            monitoring_agent: { get_input: MONITORING_AGENT }
+            metric_cond: GT
+            metric_value: 1
+            metric_occurrences_false: 2
+            metric_collector:
+              type: HTTP
+              nicid: 0
+              poll_frequency: 1
+              property_list: [{ name: port, value: { get_input: HTTP_PORT } }]
+          busy:
+            event_name: VM_OVERLOADED
+            monitoring_agent: { get_input: MONITORING_AGENT }
+            metric_cond: GT
+            metric_value: 80
+            metric_occurrences_true: 2
+            metric_collector:
+              type: CPU_LOAD
+              nicid: 0
+              poll_frequency: 1
+              property_list: [{ name: port, value: { get_input: SNMP_PORT } }]
+        admin_rules:
+          alive:
+            event_name: VM_ALIVE
+            action: [ALWAYS log, TRUE esc_vm_alive_notification, FALSE recover autohealing]
+          busy:
+            event_name: VM_OVERLOADED
+            action: [ALWAYS log, TRUE servicescaleup.sh]
       capabilities: *small_vm
 
     web_mgmt:

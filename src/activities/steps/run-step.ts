@@ -6,17 +6,20 @@ import { getInstance } from '../../store/instances.js';
 import type { OccurrenceRef } from '../../store/occurrences.js';
 import { getResources, type RecordChange } from '../../store/resources.js';
 import { beginStep, recordStep } from '../../store/steps.js';
+import { awaitAlive } from '../monitoring/alive.js';
+import { migrateMonitors } from '../monitoring/migrate.js';
 import type { Attempt } from '../supervise.js';
 import { create } from './create.js';
 import { attachment, power, reboot, shutDown } from './server-steps.js';
 import type { StepContext } from './step-context.js';
 
 /** Does one step and records its result. It may run again after any part of it. */
-export async function runStep({ store, vims, signal, log }: Attempt, ref: OccurrenceRef, index: number): Promise<void> {
+export async function runStep(attempt: Attempt, ref: OccurrenceRef, index: number): Promise<void> {
+  const { store, vims, signal, log } = attempt;
   const step = await beginStep(store, ref, index);
   if (!step) return;
   log.debug({ occurrenceId: ref.id, attempt: step.attempts }, step.label);
-  const change = await perform({
+  const change = await perform(attempt, {
     step,
     signal,
     log,
@@ -28,7 +31,7 @@ export async function runStep({ store, vims, signal, log }: Attempt, ref: Occurr
   await recordStep(store, step, change, true);
 }
 
-async function perform(context: StepContext): Promise<RecordChange> {
+async function perform(attempt: Attempt, context: StepContext): Promise<RecordChange> {
   const { step, driver, signal } = context;
   const { action, instanceId: owner } = step;
   switch (action.type) {
@@ -52,6 +55,12 @@ async function perform(context: StepContext): Promise<RecordChange> {
       return { put: await shutDown(context, action.uid, action.timeoutSeconds) };
     case 'reboot':
       return { put: [await reboot(context, action.spec)] };
+    case 'alive':
+      await awaitAlive(attempt, context, action);
+      return {};
+    case 'migrate':
+      await migrateMonitors(attempt, step);
+      return {};
     case 'attach':
     case 'detach':
       return { put: [await attachment(context, action)] };

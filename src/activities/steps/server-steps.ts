@@ -38,7 +38,7 @@ export async function shutDown(
 
 /** Where the policy allows it, a VM that a reboot does not bring back is deleted and built again. */
 export async function reboot(context: StepContext, wanted: ServerSpec): Promise<Resource> {
-  const { driver, step, signal } = context;
+  const { driver, signal } = context;
   const server = required(await context.recorded([wanted.uid]), wanted.uid) as Server;
   if (!server.built) return create(context, wanted);
   try {
@@ -47,6 +47,12 @@ export async function reboot(context: StepContext, wanted: ServerSpec): Promise<
   } catch (error) {
     if (!wanted.reboot?.orRedeploy || !isProblem(error, 'VimError', 'VimTimeout', 'VimResourceMissing')) throw error;
   }
+  return rebuild(context, server, wanted);
+}
+
+/** The new VM has the ports and volumes of the old one. */
+export async function rebuild(context: StepContext, server: Server, wanted: ServerSpec): Promise<Resource> {
+  const { driver, step, signal } = context;
   await driver.servers.delete(server.vimId, { owner: step.instanceId, uid: wanted.uid }, signal);
   await context.note({ ...server, built: false });
   return create(context, wanted);

@@ -1,3 +1,4 @@
+import { randomInt } from 'node:crypto';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,7 +8,8 @@ import { openDataFolder } from '../data-folder.js';
 import { launch, serveUntilDeath, settingsOf, supervised, type ServerFlags } from '../server/launch.js';
 import type { Server } from '../server/server.js';
 import { ApiClient } from './api-client.js';
-import { deploy, INSTANCES, liveOut } from './story.js';
+import { Reactions } from './reactions.js';
+import { deploy, FIRST_VM, INSTANCES, liveOut } from './story.js';
 
 export interface DemoFlags extends Pick<ServerFlags, 'data' | 'port'> {
   once?: boolean;
@@ -29,7 +31,8 @@ export function demo({ once = false, data, port }: DemoFlags): Promise<void> {
 
     const folder = await openDataFolder(settings['data.dir']);
     teardown.add(() => folder.release());
-    const sandbox = await startOwnSandbox(folder.path);
+    const guestPort = await guestPortOf(folder.path);
+    const sandbox = await startOwnSandbox(folder.path, guestPort);
     teardown.add(() => sandbox.close());
     console.log(`• Started a simulated OpenStack at ${sandbox.url}`);
     const server = await launch(settings, process.env, folder, teardown);
@@ -37,19 +40,32 @@ export function demo({ once = false, data, port }: DemoFlags): Promise<void> {
 
     const api = new ApiClient(server.url);
     const story = async (): Promise<void> => {
-      const id = await deploy(api, sandbox);
-      if (once) return liveOut(api, id);
-      invite(server, id);
-      await serveUntilDeath(server);
+      const id = await deploy(api, sandbox, guestPort);
+      if (once) return liveOut(api, sandbox, id);
+      const reactions = await Reactions.from(api, id);
+      invite(server, sandbox, id);
+      await reactions.showAll();
     };
     await Promise.race([story(), serveUntilDeath(server)]);
   });
 }
 
+/** Where the VMs answer probes. It is chosen once, since the VNF's inputs name it, and keeps two demos apart. */
+async function guestPortOf(dataDir: string): Promise<number> {
+  const file = join(dataDir, 'guests.port');
+  const port = Number(await readFile(file, 'utf8').catch(() => '0')) || randomInt(20_000, 32_000);
+  await writeFile(file, String(port));
+  return port;
+}
+
 /** On the port of the last run if that is free, since the VNF's connection names it. */
-async function startOwnSandbox(dataDir: string): Promise<Sandbox> {
+async function startOwnSandbox(dataDir: string, guestPort: number): Promise<Sandbox> {
   const portFile = join(dataDir, 'sandbox.port');
-  const options = { stateDir: join(dataDir, 'sandbox'), buildMs: BUILD_MS };
+  const options = {
+    stateDir: join(dataDir, 'sandbox'),
+    buildMs: BUILD_MS,
+    guests: { httpPort: guestPort, snmpPort: guestPort },
+  };
   const port = Number(await readFile(portFile, 'utf8').catch(() => '0')) || 0;
   const sandbox = await startSandbox({ ...options, port }).catch((error: unknown) => {
     if ((error as { code?: string }).code === 'EADDRINUSE') return startSandbox(options);
@@ -62,7 +78,7 @@ async function startOwnSandbox(dataDir: string): Promise<Sandbox> {
   return sandbox;
 }
 
-function invite({ url, temporalUi }: Server, id: string): void {
+function invite({ url, temporalUi }: Server, { port }: Sandbox, id: string): void {
   const instance = `${url}${INSTANCES}/${id}`;
   const post = (task: string, body: object): string =>
     `curl -i ${instance}/${task} \\\n    -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
@@ -75,6 +91,11 @@ In another terminal, read the VNF, add a VM, or remove it all:
   curl ${instance}
   ${post('scale', { type: 'SCALE_OUT', aspectId: 'web_tier' })}
   ${post('terminate', { terminationType: 'FORCEFUL' })}
+
+Or break a VM, or put load on it, and watch here what the manager does about it:
+
+  node dist/cli/main.js sandbox --port ${port} break ${FIRST_VM}
+  node dist/cli/main.js sandbox --port ${port} load ${FIRST_VM}
 
 Serving. Ctrl-C stops everything; the next start finds the same VNF.`);
 }

@@ -2,12 +2,14 @@ import { fileURLToPath } from 'node:url';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import { zipFolder } from '../../vnfd/zip.js';
 import type { ApiClient } from './api-client.js';
+import { Reactions } from './reactions.js';
 import { watch } from './watch.js';
 
 export const INSTANCES = '/vnflcm/v1/vnf_instances';
 const PACKAGES = '/vnfpkgm/v1/vnf_packages';
 const VNFD_ID = 'example-web-vnf';
 const NAME = 'demo';
+export const FIRST_VM = `${NAME}-web-0`;
 
 interface Instance {
   id: string;
@@ -22,7 +24,7 @@ interface Instance {
 }
 
 /** Does whatever is still missing for the example VNF to run, so that it can follow an earlier run of any length. */
-export async function deploy(api: ApiClient, sandbox: Sandbox): Promise<string> {
+export async function deploy(api: ApiClient, sandbox: Sandbox, guestPort: number): Promise<string> {
   await onboard(api);
   const [existing] = await api.get<Instance[]>(`${INSTANCES}?vnfInstanceName=${NAME}&vnfdId=${VNFD_ID}&all_fields`);
   const id = existing?.id ?? (await api.post(INSTANCES, { vnfdId: VNFD_ID, vnfInstanceName: NAME }));
@@ -52,15 +54,21 @@ export async function deploy(api: ApiClient, sandbox: Sandbox): Promise<string> 
       flavourId: 'default',
       vimConnectionInfo: [sandbox.connection],
       extVirtualLinks,
+      additionalParams: { MONITORING_AGENT: 'dmonaName://local_mona', HTTP_PORT: guestPort, SNMP_PORT: guestPort },
     });
   }
   await showVms(api, id);
   return id;
 }
 
-export async function liveOut(api: ApiClient, id: string): Promise<void> {
-  await run(api, id, 'Scaling it out', 'scale', { type: 'SCALE_OUT', aspectId: 'web_tier' });
-  await run(api, id, 'Healing it', 'heal', { cause: 'demonstration' });
+export async function liveOut(api: ApiClient, sandbox: Sandbox, id: string): Promise<void> {
+  const reactions = await Reactions.from(api, id);
+  console.log(`• Breaking the VM ${FIRST_VM} behind the manager's back`);
+  sandbox.breakVm(FIRST_VM);
+  await reactions.showNext();
+  console.log(`• Putting load on the VM ${FIRST_VM}`);
+  sandbox.loadVm(FIRST_VM, 95);
+  await reactions.showNext();
   await run(api, id, 'Terminating it', 'terminate', { terminationType: 'GRACEFUL', gracefulTerminationTimeout: 30 });
   await api.send('DELETE', `${INSTANCES}/${id}`);
   console.log('• Deleted the VNF instance');

@@ -1,8 +1,13 @@
+import { hostname } from 'node:os';
+import { resolve } from 'node:path';
 import { apiRoutes, createApp, type Served } from '../../api/app.js';
 import { Authenticator } from '../../api/security/authenticator.js';
 import type { Lifecycle } from '../../lifecycle/context.js';
+import { keepStandingSubscription } from '../../lifecycle/standing-subscription.js';
 import { deliverPromptly } from '../../lifecycle/subscriptions.js';
 import { startSweeper } from '../../lifecycle/sweeper.js';
+import { startMonitoring } from '../../monitoring/monitoring.js';
+import { startUpkeep } from '../../monitoring/pm/upkeep.js';
 import { Problem } from '../../schemas/errors.js';
 import type { Log } from '../../schemas/log.js';
 import type { Settings } from '../../schemas/settings.js';
@@ -45,12 +50,16 @@ export async function startServer({ settings, log, folder, backends, teardown }:
   const lifecycle = { ...services, engine: temporal.engine };
   const apiRoot = settings['server.publicUrl']?.replace(/\/+$/, '') ?? url;
   if (role !== 'worker') await publishApiRoot(services.store, apiRoot);
+  if (role !== 'worker') await keepStandingSubscription(lifecycle);
   deliverPromptly(lifecycle);
 
   // An API process never loads the worker's native code.
   const worker =
     role === 'api' ? undefined : await (await import('./worker.js')).startWorker(services, temporal, teardown);
   teardown.add(startSweeper(lifecycle));
+  const { agents, stop } = startMonitoring(lifecycle, `${hostname()}:${resolve(folder.path)}`);
+  teardown.add(stop);
+  teardown.add(startUpkeep(services));
 
   const { temporalUi } = backends;
   const workflowPage = temporalUi
@@ -59,7 +68,7 @@ export async function startServer({ settings, log, folder, backends, teardown }:
   served.routes =
     role === 'worker'
       ? (_request, _response, next) => next()
-      : apiRoutes({ ...lifecycle, apiRoot, workflowPage }, authenticator);
+      : apiRoutes({ ...lifecycle, apiRoot, workflowPage, agents }, authenticator);
   served.checkReady = () => checkReady(lifecycle, worker !== undefined);
   // Again, so that requests stop coming before anything that they need is stopped.
   teardown.add(close);

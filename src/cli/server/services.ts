@@ -35,7 +35,14 @@ export async function openServices(
   const store = await openStore(mongoUri, ...(await keysOf(settings, folder)));
   teardown.add(() => store.close());
 
-  const inbox = { store, folder: join(folder.path, 'incoming'), maxBytes: settings['package.maxBytes'], trust };
+  const metrics = settings['monitoring.metrics'] ?? {};
+  const inbox = {
+    store,
+    folder: join(folder.path, 'incoming'),
+    maxBytes: settings['package.maxBytes'],
+    trust,
+    metrics,
+  };
   await rm(inbox.folder, { recursive: true, force: true });
   await mkdir(inbox.folder);
   const catalogue = settings['nfvo.apiRoot'] === undefined ? new Catalogue(inbox) : undefined;

@@ -5,7 +5,7 @@ import { Problem } from '../../schemas/errors.js';
 import { putDescriptor } from '../../store/descriptors.js';
 import type { Store } from '../../store/store.js';
 import type { VnfdIdentity } from '../../vnfd/model.js';
-import { readPackage, type Trust } from '../../vnfd/package.js';
+import { readPackage, type PackageOptions, type Trust } from '../../vnfd/package.js';
 
 export interface Inbox {
   store: Store;
@@ -13,6 +13,8 @@ export interface Inbox {
   folder: string;
   maxBytes: number;
   trust?: Trust;
+  /** The operator's further collectors. */
+  metrics?: PackageOptions['metrics'];
 }
 
 export interface ReceivedPackage {
@@ -34,7 +36,7 @@ export async function receivePackage<T>(
   try {
     const path = join(folder, 'package.zip');
     const sha256 = await spool(content, path, inbox.maxBytes);
-    const { source, vnfd } = await readPackage(path, { ...inbox.trust, scratchFolder: folder });
+    const { source, vnfd } = await readPackage(path, { ...inbox.trust, metrics: inbox.metrics, scratchFolder: folder });
     const descriptorId = await putDescriptor(inbox.store, source);
     return await use({ path, sha256, identity: vnfd.identity, descriptorId, warnings: vnfd.warnings });
   } finally {

@@ -1,5 +1,6 @@
-import { isRunning } from '../../schemas/lcm-states.js';
+import { isInfra, isRunning } from '../../schemas/lcm-states.js';
 import { links, type Link, type ViewRoot } from '../../schemas/links.js';
+import { INFRA_NOTIFICATION } from '../../schemas/subscription.js';
 import type { OccurrenceDoc } from '../documents.js';
 import type { LcmEvent } from '../subscription-filter.js';
 
@@ -52,5 +53,6 @@ export function occurrenceEvent(occurrence: OccurrenceDoc): LcmEvent {
     isAutomaticInvocation,
     ...(!start && result),
   };
-  return { notificationType: 'VnfLcmOperationOccurrenceNotification', operation, operationState, ...details };
+  const notificationType = isInfra(operation) ? INFRA_NOTIFICATION : 'VnfLcmOperationOccurrenceNotification';
+  return { notificationType, operation, operationState, ...details };
 }

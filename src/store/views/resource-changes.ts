@@ -67,6 +67,15 @@ export function resourceChanges(before: Resource[], after: Resource[], vimConnec
   return { affectedVnfcs, affectedVirtualLinks, affectedVirtualStorages, affectedExtLinkPorts };
 }
 
+/** For an operation that changes how VMs are monitored, which their resources do not show. */
+export function modifiedVnfcs(servers: Resource[], vimConnectionId: string): ResourceChanges {
+  const affectedVnfcs = servers.map(({ spec, vimId: resourceId }) => ({
+    ...{ id: spec.id, vduId: spec.templateId, changeType: 'MODIFIED' },
+    ...{ computeResource: { vimConnectionId, resourceId }, metadata: { vim_vm_name: spec.name } },
+  }));
+  return { affectedVnfcs, affectedVirtualLinks: [], affectedVirtualStorages: [] };
+}
+
 /** The id of the resource in the grant request. */
 function definitionOf(id: string, changeType: string): string | undefined {
   if (changeType.startsWith('LINK_PORT')) return undefined;

@@ -1,0 +1,63 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf, Problem } from '../../schemas/errors.js';
+import type { ApiClient } from './api-client.js';
+import { watch } from './watch.js';
+
+const POLL_MS = 300;
+const PATIENCE_MS = 90_000;
+
+/** Prints what monitoring does to a VNF unasked: its alarms, and its automatic operations. */
+export class Reactions {
+  private readonly seen = new Set<string>();
+
+  private constructor(
+    private readonly api: ApiClient,
+    private readonly instanceId: string,
+  ) {}
+
+  /** Leaves out what has happened so far. */
+  static async from(api: ApiClient, instanceId: string): Promise<Reactions> {
+    const reactions = new Reactions(api, instanceId);
+    await reactions.news();
+    return reactions;
+  }
+
+  /** Returns when the next automatic operation has completed. */
+  async showNext(): Promise<void> {
+    for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await sleep(POLL_MS)) if (await this.show()) return;
+    throw new Problem('Internal', 'Monitoring did not react. Run the demo again with VNFM_LOG_LEVEL=info to see why.');
+  }
+
+  async showAll(): Promise<never> {
+    for (;;) {
+      await sleep(3 * POLL_MS);
+      await this.show().catch((error: unknown) => {
+        if (error instanceof Problem) console.log(`    ${messageOf(error)}`);
+      });
+    }
+  }
+
+  private async show(): Promise<boolean> {
+    const { alarms, occurrences } = await this.news();
+    for (const { probableCause, faultDetails = [] } of alarms)
+      console.log(`• Alarm ${probableCause}: ${faultDetails.join(' ')}`);
+    for (const { id, operation } of occurrences) {
+      console.log(`• The manager starts a ${operation} by itself`);
+      await watch(this.api, id);
+    }
+    return occurrences.length > 0;
+  }
+
+  private async news() {
+    const unseen = async <T>(path: string): Promise<(T & { id: string })[]> =>
+      (await this.api.get<(T & { id: string })[]>(path)).filter(({ id }) => !this.seen.has(id) && this.seen.add(id));
+    // In this order, since an alarm is raised before its operation starts.
+    const occurrences = await unseen<{ operation: string }>(
+      `/vnflcm/v1/vnf_lcm_op_occs?filter=(eq,vnfInstanceId,${this.instanceId});(eq,isAutomaticInvocation,true)`,
+    );
+    const alarms = await unseen<{ probableCause: string; faultDetails?: string[] }>(
+      `/vnffm/v1/alarms?filter=(eq,managedObjectId,${this.instanceId})`,
+    );
+    return { occurrences, alarms };
+  }
+}
