@@ -22,7 +22,12 @@ export async function recover({ store, engine, log }: Lifecycle, occurrence: Occ
     workflow.is === 'ended' && isRunning(operationState)
       ? await transition(store, { id, epoch }, { to, error: whyEnded(workflow.failure) })
       : await store.occurrences.findOne({ _id: id });
-  if (!current || isFinal(current.operationState)) return;
+  if (!current) return;
+  if (isFinal(current.operationState)) {
+    // Verdicts may have waited for this end.
+    await store.monitors.updateMany({ instanceId: current.vnfInstanceId }, { $set: { dueAt: new Date() } });
+    return;
+  }
   // It moved on just before its workflow ended. The next check stops it.
   if (workflow.is === 'ended' && isRunning(current.operationState)) return;
   await engine.startOperation(current, await getInstance(store, current.vnfInstanceId));
