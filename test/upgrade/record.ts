@@ -14,13 +14,14 @@ function checkAnonymous(file: string, text: string) {
   if (trace) throw new Error(`${file} would hold "${trace}". Leave the member that has it out of the recording.`);
 }
 
-async function record(name = '') {
+/** With `scenes`, only that group's histories are recorded, and added to a recording that exists. */
+async function record(name = '', scenes?: string) {
   if (!/^\w[\w.-]*$/.test(name)) throw new Error('Give the recording a name, such as the release: 0.2.0');
   const parts = [
-    { folder: join(HISTORIES, name), make: recordHistories },
-    { folder: join(STORES, name), make: recordStore },
+    { folder: join(HISTORIES, name), make: () => recordHistories(scenes) },
+    ...(scenes ? [] : [{ folder: join(STORES, name), make: recordStore }]),
   ];
-  const taken = parts.find(({ folder }) => existsSync(folder));
+  const taken = !scenes && parts.find(({ folder }) => existsSync(folder));
   if (taken) throw new Error(`${taken.folder} exists, and a recording is never replaced. Choose another name.`);
 
   const made = [];
@@ -34,7 +35,7 @@ async function record(name = '') {
 }
 
 try {
-  await record(process.argv[2]);
+  await record(process.argv[2], process.argv[3]);
 } catch (error) {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 1;

@@ -9,13 +9,22 @@ const aspect = ({ policy }: Draft) => policy('aspects').properties.aspects.web_t
 describe('a deployment flavour', () => {
   it('is what the example describes', () => {
     const size = { initial: 1, vcpus: 1, memoryMiB: 512, diskGiB: 1, image: 'cirros' };
-    expect(flavourOf(() => undefined)).to.deep.equal({
+    const flavour = flavourOf(() => undefined);
+    const { kpis } = flavour.vdus[0];
+    expect(kpis?.map(({ eventName, collector, agent }) => [eventName, collector.type, agent])).to.deep.equal([
+      ['VM_ALIVE', 'HTTP', 'none'],
+      ['VM_OVERLOADED', 'CPU_LOAD', 'none'],
+    ]);
+    expect(flavour).to.deep.equal({
       id: 'default',
+      autoheal: true,
+      autoscale: true,
       vdus: [
         {
           id: 'web',
           min: 1,
           max: 4,
+          kpis,
           ...size,
           volumes: [],
           cps: [
