@@ -3,7 +3,7 @@ import { deliver } from './deliver.js';
 import { requestGrant } from './grant.js';
 import { look, lookIfPossible } from './look.js';
 import { checkModification } from './modification.js';
-import { planMonitoring } from './monitoring/infra.js';
+import { planMonitoring } from './monitors/infra.js';
 import { nextPage } from './page.js';
 import { plan } from './plan.js';
 import { enterState, markCancelled, readStatus } from './status.js';

@@ -15,8 +15,8 @@ import type { Store } from '../store/store.js';
 import type { Consequences, Situation } from '../store/transitions.js';
 import { adoptVim } from './adopt-vim.js';
 import { applyModification } from './modification.js';
-import { followMonitors } from './monitoring/follow.js';
-import { concludeMonitoring } from './monitoring/infra.js';
+import { followMonitors } from './monitors/follow.js';
+import { concludeMonitoring } from './monitors/infra.js';
 
 /** What changes along with an occurrence's state, in the same transaction. */
 export async function consequencesOf(

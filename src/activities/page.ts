@@ -6,7 +6,7 @@ import type { OccurrenceDoc } from '../store/documents.js';
 import { Fenced, getCurrent, getPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { getResources } from '../store/resources.js';
 import { openSteps, putSteps, type StepOutline } from '../store/steps.js';
-import { addWaits } from './monitoring/waits.js';
+import { addWaits } from './monitors/waits.js';
 import type { Attempt } from './supervise.js';
 
 export interface Page {

@@ -13,7 +13,7 @@ import { connectionInUse } from '../store/connectors.js';
 import { putDay0 } from '../store/day0.js';
 import { annotate, Fenced, putPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { tryDay0 } from './day0.js';
-import { resolveMonitoring } from './monitoring/watched.js';
+import { resolveMonitoring } from './monitors/watched.js';
 import { resolveAssets } from './resolve-assets.js';
 import { resolveLinks } from './resolve-links.js';
 import { loadStarting, type Starting } from './starting.js';

@@ -3,11 +3,14 @@ import { Problem } from '../schemas/errors.js';
 import type { MonitorDoc } from '../store/monitors.js';
 import { repeat } from './repeat.js';
 
+const GATHER_MS = 10;
+
 /** This process's copy of all monitors, kept by a change stream, so that neither a sync nor a pause costs a query. */
 export class Board {
   private monitors = new Map<string, MonitorDoc>();
   private isCurrent = false;
   private readonly waiting = new Set<() => void>();
+  private waking?: NodeJS.Timeout;
   /** Grows whenever an agent's assignments may have changed. */
   version = 0;
 
@@ -78,8 +81,12 @@ export class Board {
     this.wake();
   }
 
+  /** Changes that come together share one call, since whoever waits then looks at every monitor. */
   private wake(): void {
-    for (const wake of this.waiting) wake();
+    this.waking ??= setTimeout(() => {
+      this.waking = undefined;
+      for (const wake of [...this.waiting]) wake();
+    }, GATHER_MS);
   }
 
   private current(): Map<string, MonitorDoc> {

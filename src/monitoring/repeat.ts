@@ -9,7 +9,8 @@ export async function repeat(
   pauseMs: number,
   duty: () => Promise<void>,
 ): Promise<void> {
-  for (let failing = false; !signal.aborted; await pause(failing ? Math.max(pauseMs, 1000) : pauseMs, signal)) {
+  let failing = false;
+  while (!signal.aborted) {
     try {
       await duty();
       failing = false;
@@ -18,6 +19,7 @@ export async function repeat(
         log.warn({ detail: messageOf(error) }, `Monitoring cannot ${what}, and keeps trying`);
       failing = true;
     }
+    await pause(failing ? Math.max(pauseMs, 1000) : pauseMs, signal);
   }
 }
 

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { refuse } from '../support/steering.js';
 import { until } from '../support/wait.js';
 import { alarmed, alive, automatic, automaticOf, cleared, deployWatched, GUEST_PORT } from '../support/watched.js';
 import { monitorsOf, overloaded, startWatched, underloaded, useWatchedStack } from '../support/watched.js';
@@ -51,6 +52,23 @@ describe('recovery and scaling', () => {
     await vmOperation(stack, id, { operation: 'ENABLE_MONITOR' });
     await cleared(stack, id);
     expect(await automaticOf(stack, id)).to.have.length(1);
+  });
+
+  it('goes on probing after a failed heal with monitor_on_error, and heals again once the VM has been alive', async () => {
+    const id = await deployWatched(stack, { recovery: { monitor_on_error: true, recovery_action: 'REBOOT_ONLY' } });
+    const [{ vimId }] = await vmsOf(stack, id);
+    refuse(stack, 'POST', '/action$');
+    stack.sandbox.breakVm(vimId);
+    await stack.api.decide((await automatic(stack, id, 1, 'FAILED_TEMP')).id, 'fail');
+    stack.sandbox.clearFaults();
+    await until('a verdict', async () => (await monitorsOf(stack, id))[0].verdict === false);
+    await weighed(stack, id);
+    expect(await automaticOf(stack, id)).to.have.length(1);
+
+    stack.sandbox.mendVm(vimId);
+    await cleared(stack, id);
+    stack.sandbox.breakVm(vimId);
+    await automatic(stack, id, 2);
   });
 
   it('gives a VM its recovery_wait_time, and a healed one the cool-down', async () => {

@@ -24,7 +24,10 @@ export class Reactions {
 
   /** Returns when the next automatic operation has completed. */
   async showNext(): Promise<void> {
-    for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await sleep(POLL_MS)) if (await this.show()) return;
+    for (const end = Date.now() + PATIENCE_MS; Date.now() < end;) {
+      if (await this.show()) return;
+      await sleep(POLL_MS);
+    }
     throw new Problem('Internal', 'Monitoring did not react. Run the demo again with VNFM_LOG_LEVEL=info to see why.');
   }
 
