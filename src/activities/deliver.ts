@@ -1,11 +1,12 @@
 import { isTransient } from '../clients/http/http.js';
 import type { Subscriber } from '../clients/subscribers.js';
 import { isProblem } from '../schemas/errors.js';
-import { links } from '../schemas/links.js';
+import { links, type Link } from '../schemas/links.js';
 import { SOL002_PREFIX, withoutVim } from '../schemas/sol002.js';
 import { readable, type OutboxDoc, type SubscriptionDoc } from '../store/documents.js';
 import { publishedApiRoot } from '../store/open-store.js';
 import { waitingMail } from '../store/outbox.js';
+import { STANDING } from '../store/subscriptions.js';
 import type { Attempt } from './supervise.js';
 
 export interface Delivery {
@@ -108,10 +109,20 @@ function bodyOf(
   const { vnfInstanceId, vnfLcmOpOccId, _links: paths = {} } = notification;
   const _links = {
     vnfInstance: vnfInstanceId && links.instance(root, vnfInstanceId),
-    subscription: links.subscription(root, _id, apiName),
+    subscription: apiName === STANDING ? undefined : links.subscription(root, _id, apiName),
     vnfLcmOpOcc: vnfLcmOpOccId && links.occurrence(root, vnfLcmOpOccId),
-    ...Object.fromEntries(Object.entries(paths).map(([name, { href }]) => [name, { href: root + href }])),
+    ...rooted(root, paths),
   };
-  const body = { ...notification, subscriptionId: _id, _links };
+  const { alarm } = notification as { alarm?: { _links: Record<string, Link> } };
+  const body = {
+    ...notification,
+    alarm: alarm && { ...alarm, _links: rooted(root, alarm._links) },
+    subscriptionId: _id,
+    _links,
+  };
   return prefix === SOL002_PREFIX ? withoutVim(body) : body;
+}
+
+function rooted(root: string, paths: Record<string, Link>): Record<string, Link> {
+  return Object.fromEntries(Object.entries(paths).map(([name, { href }]) => [name, { href: root + href }]));
 }

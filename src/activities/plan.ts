@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { bind, explainLogin } from '../clients/vim/binding.js';
-import type { VimDriver } from '../clients/vim/driver.js';
 import { refuseIdlePools } from '../planning/declared-addresses.js';
 import { grantedZones, shapeWithGrant } from '../planning/granted.js';
 import { specsOf, type Shape, type Spec } from '../planning/layout.js';
@@ -9,10 +8,12 @@ import { builtOf, targetOf, type Target } from '../planning/target.js';
 import { chooseVim } from '../planning/vim-choice.js';
 import { placeInZones, zoneRules } from '../planning/zones.js';
 import type { Grant } from '../schemas/grant.js';
+import type { VimConnectionInfo } from '../schemas/vim-connection.js';
 import { connectionInUse } from '../store/connectors.js';
 import { putDay0 } from '../store/day0.js';
 import { annotate, Fenced, putPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { tryDay0 } from './day0.js';
+import { resolveMonitoring } from './monitors/watched.js';
 import { resolveAssets } from './resolve-assets.js';
 import { resolveLinks } from './resolve-links.js';
 import { loadStarting, type Starting } from './starting.js';
@@ -20,13 +21,12 @@ import type { Attempt } from './supervise.js';
 
 interface Granted {
   grant: Grant;
-  vimConnectionId: string;
-  driver: VimDriver;
+  connection: VimConnectionInfo;
 }
 
 /** Stores the target and the state before. Whatever the VIM lacks is found here, before anything is created. */
 export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> {
-  const { store, vims, signal } = attempt;
+  const { store } = attempt;
   const starting = await loadStarting(attempt, ref);
   const { occurrence, instance, task, present, intent } = starting;
   if (!occurrence.grant) throw new Fenced();
@@ -34,10 +34,9 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
   const vim = chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId, grant);
   const bound = task.operation === 'INSTANTIATE' ? await bind(attempt, instance, vim.chosen, grant) : undefined;
   const connection = bound?.effective ?? (await connectionInUse(store, instance));
-  const granted = { grant, vimConnectionId: vim.chosen.id, driver: vims.driver(connection) };
+  const granted = { grant, connection };
 
-  const admit = (wanted: Target): void => vims.admit(connection, wanted);
-  const resolving = intent.shape && resolve(starting, intent.shape, granted, signal, admit);
+  const resolving = intent.shape && resolve(attempt, starting, intent.shape, granted);
   const target = await (bound ? resolving?.catch((error: unknown) => explainLogin(error, bound)) : resolving);
   const binding = bound && { use: bound.use, place: bound.place, connection: bound.connection };
   const otherFlavours = present.vnfd.flavourIds.length > 1;
@@ -57,18 +56,20 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
 }
 
 async function resolve(
+  attempt: Attempt,
   { task, present, intent, circumstances }: Starting,
   wanted: Shape,
-  { grant, vimConnectionId, driver }: Granted,
-  signal: AbortSignal,
-  admit: (target: Target) => void,
+  { grant, connection }: Granted,
 ): Promise<Target> {
+  const { signal, vims } = attempt;
+  const driver = vims.driver(connection);
   const { lookUp } = driver;
   const flavour = present.vnfd.flavour(wanted.flavourId, wanted.inputs);
-  const salted = { ...wanted, salt: wanted.salt ?? randomUUID() };
+  const monitoring = await resolveMonitoring(attempt, flavour, wanted, !present.layout || intent.conform === true);
+  const salted = { ...wanted, monitoring, salt: wanted.salt ?? randomUUID() };
   const shape = await resolveLinks(
     lookUp,
-    shapeWithGrant(salted, flavour, grant, vimConnectionId),
+    shapeWithGrant(salted, flavour, grant, connection.id),
     present.layout,
     signal,
   );
@@ -79,7 +80,7 @@ async function resolve(
   });
   const { layout, rules } = target;
   if (!layout) return target;
-  admit(target);
+  vims.admit(connection, target);
   if (!present.layout || intent.conform) refuseIdlePools(flavour, layout);
 
   const warnings = [...(task.request.additionalParams ? (flavour.warnings ?? []) : []), ...target.warnings];

@@ -3,7 +3,9 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { isProblem } from '../schemas/errors.js';
 import { adminCommands } from './admin/commands.js';
+import type { AgentFlags } from './agent-command.js';
 import type { DemoFlags } from './demo/demo.js';
+import { monitoringCommand } from './monitoring-command.js';
 import { packageCommand } from './package-command.js';
 import { sandboxCommand } from './sandbox-command.js';
 import type { ServerFlags } from './server/launch.js';
@@ -41,8 +43,20 @@ program
     process.exit();
   });
 
-for (const command of [packageCommand(), vimCommand(), ...adminCommands(), sandboxCommand()])
-  program.addCommand(command);
+program
+  .command('agent')
+  .description('Run a monitoring agent for a VNF manager elsewhere')
+  .requiredOption('--name <name>', 'the name under which the VNF manager knows it')
+  .requiredOption('--url <url>', 'the root of the VNF manager')
+  .option('--secret-file <file>', 'a file that holds its secret (default: the variable VNFM_AGENT_SECRET)')
+  .option('--config <file>', 'a YAML or .properties file of settings')
+  .action(async (flags: AgentFlags) => {
+    await (await import('./agent-command.js')).agent(flags);
+    process.exit();
+  });
+
+const commands = [packageCommand(), vimCommand(), monitoringCommand(), ...adminCommands(), sandboxCommand()];
+for (const command of commands) program.addCommand(command);
 
 try {
   await program.parseAsync();

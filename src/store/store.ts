@@ -1,5 +1,8 @@
 import { GridFSBucket, type ClientSession, type Collection, type Db, type MongoClient } from 'mongodb';
+import type { AgentDoc } from './agents.js';
 import type * as Doc from './documents.js';
+import type { MonitorDoc } from './monitors.js';
+import type * as FmPm from './fm-pm-documents.js';
 import { StoreTimeout, within } from './outages.js';
 import type { Sealer } from './sealing.js';
 
@@ -22,9 +25,17 @@ export class Store {
   readonly searchables: Collection<Doc.SearchableDoc>;
   readonly connectors: Collection<Doc.ConnectorDoc>;
   readonly clients: Collection<Doc.ClientDoc>;
+  readonly monitors: Collection<MonitorDoc>;
+  readonly agents: Collection<AgentDoc>;
   readonly sweeps: Collection<Doc.SweepDoc>;
   readonly subscriptions: Collection<Doc.SubscriptionDoc>;
   readonly outbox: Collection<Doc.OutboxDoc>;
+  readonly alarms: Collection<FmPm.AlarmDoc>;
+  readonly kpis: Collection<FmPm.KpiDoc>;
+  readonly pmJobs: Collection<FmPm.PmJobDoc>;
+  readonly pmValues: Collection<FmPm.PmValueDoc>;
+  readonly pmReportParts: Collection<FmPm.PmReportPartDoc>;
+  readonly thresholds: Collection<FmPm.ThresholdDoc>;
   readonly descriptors: Collection<Doc.DescriptorDoc>;
   readonly packages: Collection<Doc.PackageDoc>;
   readonly fetchedPackages: Collection<Doc.FetchedPackageDoc>;
@@ -50,9 +61,17 @@ export class Store {
     this.searchables = db.collection('searchables');
     this.connectors = db.collection('connectors');
     this.clients = db.collection('clients');
+    this.monitors = db.collection('monitors');
+    this.agents = db.collection('agents');
     this.sweeps = db.collection('sweeps');
     this.subscriptions = db.collection('subscriptions');
     this.outbox = db.collection('outbox');
+    this.alarms = db.collection('alarms');
+    this.kpis = db.collection('kpis');
+    this.pmJobs = db.collection('pmJobs');
+    this.pmValues = db.collection('pmValues');
+    this.pmReportParts = db.collection('pmReportParts');
+    this.thresholds = db.collection('thresholds');
     this.descriptors = db.collection('descriptors');
     this.packages = db.collection('packages');
     this.fetchedPackages = db.collection('fetchedPackages');
