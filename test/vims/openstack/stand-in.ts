@@ -7,7 +7,7 @@ import { openCloud } from '../../support/cloud.js';
 import { heldBy } from '../../support/truth.js';
 import { latch } from '../../support/wait.js';
 import type { SeededNetwork, Shown, StandIn } from '../stand-in.js';
-import { startProxy } from './proxy.js';
+import { startProxy } from '../../support/cloud-proxy.js';
 
 const PATHS: Record<Kind, string> = {
   server: '/servers',

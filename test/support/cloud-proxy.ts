@@ -6,6 +6,7 @@ import { text } from 'node:stream/consumers';
 export interface Call {
   method: string;
   path: string;
+  /** Parsed. What is changed in it is what the cloud receives. */
   body: any;
 }
 
@@ -41,8 +42,12 @@ export async function startProxy(endpoint: string, meddle: Meddler) {
     const server = createServer({ keepAliveTimeout: 65_000 }, async (request, response) => {
       const reply = await text(request)
         .then((sent) => {
-          const call = { method: request.method!, path: request.url!.split('?')[0]!, body: sent && JSON.parse(sent) };
-          return meddle(call, () => forward(origin, request, sent));
+          const call = {
+            method: request.method!,
+            path: request.url!.split('?')[0]!,
+            body: sent ? JSON.parse(sent) : undefined,
+          };
+          return meddle(call, () => forward(origin, request, sent && JSON.stringify(call.body)));
         })
         .catch(() => undefined);
       if (reply) response.writeHead(reply.status, reply.headers).end(reply.body);
