@@ -16,7 +16,10 @@ export interface Layout extends Shape {
 export interface Shape {
   flavourId: string;
   vnfState: 'STARTED' | 'STOPPED';
+  /** The ids of the VNFCs that are stopped while the VNF is STARTED. */
+  stoppedVnfcs?: string[];
   scaleLevels: Record<string, number>;
+  maxScaleLevels?: { aspectId: string; scaleLevel: number }[];
   vduCounts: Record<string, number>;
   inputs: KeyValuePairs;
   localizationLanguage?: string;
@@ -30,6 +33,18 @@ export interface Shape {
   /** From the grants' `vimAssets`, by the id of the VDU or volume. */
   images: Record<string, string>;
   vimFlavours: Record<string, string>;
+  /** Absent while nothing is monitored. */
+  monitoring?: Monitoring;
+}
+
+export interface Monitoring {
+  /** The agents that its KPIs name. */
+  agents: { uri: string; name: string }[];
+  /** Where all its KPIs were moved, and the input that holds the URI. */
+  migrated?: { name: string; uri: string; key?: string };
+  /** Whether its monitors are switched off, and the ids of the VNFCs for which the opposite holds. */
+  disabled?: boolean;
+  except?: string[];
 }
 
 export type Spec = NetworkSpec | GroupSpec | SecurityGroupSpec | VolumeSpec | PortSpec | ServerSpec;

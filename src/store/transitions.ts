@@ -1,22 +1,22 @@
 import type { Resource } from '../planning/layout.js';
 import { Problem, type ProblemDetails } from '../schemas/errors.js';
 import { isFinal, isRunning, NEXT_STATES, type LcmOperationState } from '../schemas/lcm-states.js';
+import { connectionInUse } from './connectors.js';
 import { FORMAT, type InstanceDoc, type OccurrenceDoc, type Plan } from './documents.js';
-import { changeInstance, connectionInUse, getInstance } from './instances.js';
-import { FIRST_CHECK_MS, getOccurrence, getPlan, type OccurrenceRef } from './occurrences.js';
-import { post } from './outbox.js';
+import { changeInstance, getInstance } from './instances.js';
+import { announce, FIRST_CHECK_MS, getOccurrence, getPlan, type OccurrenceRef } from './occurrences.js';
 import { getResources } from './resources.js';
+import { putSearchable } from './searchables.js';
 import { closeSteps } from './steps.js';
 import type { Store, Tx } from './store.js';
 import { changedExtLinks } from './views/links-view.js';
-import { occurrenceEvent } from './views/occurrence-view.js';
 import { resourceChanges } from './views/resource-changes.js';
 
 export interface Transition {
   to: LcmOperationState;
   error?: ProblemDetails;
   /** What else changes with the state. */
-  consequences?: (situation: Situation) => Promise<Consequences>;
+  consequences?: (situation: Situation, to: LcmOperationState) => Promise<Consequences>;
 }
 
 export interface Situation {
@@ -30,7 +30,7 @@ export interface Situation {
 
 export interface Consequences {
   instance?: Partial<InstanceDoc>;
-  occurrence?: Pick<OccurrenceDoc, 'warnings' | 'changedInfo' | 'vim'>;
+  occurrence?: Pick<OccurrenceDoc, 'warnings' | 'changedInfo' | 'vim' | 'resourceChanges'>;
 }
 
 /**
@@ -40,18 +40,21 @@ export interface Consequences {
 export function transition(
   store: Store,
   ref: OccurrenceRef,
-  { to, error, consequences }: Transition,
+  { to: asked, error, consequences }: Transition,
 ): Promise<OccurrenceDoc> {
   return store.transaction(async (tx) => {
     const occurrence = await getOccurrence(store, ref.id, tx);
     if (occurrence.epoch !== ref.epoch) return occurrence;
     const from = occurrence.operationState;
-    if (!NEXT_STATES[from].includes(to)) throw new Problem('Conflict', `An operation cannot go from ${from} to ${to}.`);
+    if (!NEXT_STATES[from].includes(asked))
+      throw new Problem('Conflict', `An operation cannot go from ${from} to ${asked}.`);
+    // Without its consequences an end would leave monitors switched off, so a successor's decision is awaited then.
+    const to = asked === 'FAILED_TEMP' && occurrence.terminal && consequences ? 'FAILED' : asked;
 
     let instance = await getInstance(store, occurrence.vnfInstanceId, tx);
     const plan = await getPlan(store, ref.id, tx);
     const resources = isRunning(to) ? [] : await getResources(store, instance._id, { tx });
-    const more = await consequences?.({ tx, occurrence, instance, plan, resources });
+    const more = await consequences?.({ tx, occurrence, instance, plan, resources }, to);
     const lostAttempt = occurrence.stepsEpoch === occurrence.epoch && (await closeSteps(store, tx, ref.id));
 
     const next: OccurrenceDoc = {
@@ -73,9 +76,10 @@ export function transition(
     const unlocked = isFinal(to) ? { lockedBy: undefined, hasResources: resources.length > 0 } : undefined;
     if (unlocked ?? more?.instance)
       instance = await changeInstance(store, tx, instance, { ...more?.instance, ...unlocked });
+    if (from !== 'STARTING' && !isRunning(to)) await putSearchable(store, tx, instance, resources);
     if (isFinal(to)) await store.plans.deleteOne({ _id: ref.id }, tx);
     if (isFinal(to) && next.lostAttempt) await orderSweep(store, tx, next, instance);
-    await post(store, tx, instance, occurrenceEvent(next));
+    await announce(store, tx, instance, next);
     return next;
   });
 }
@@ -89,7 +93,7 @@ function changesOf({ operation }: OccurrenceDoc, { before, vim }: Plan, resource
 }
 
 async function orderSweep(store: Store, tx: Tx, occurrence: OccurrenceDoc, instance: InstanceDoc): Promise<void> {
-  const connection = store.sealer.seal(connectionInUse(store, instance));
+  const connection = store.sealer.seal(await connectionInUse(store, instance, tx));
   const now = new Date();
   await store.sweeps.insertOne(
     { _id: occurrence._id, format: FORMAT, instanceId: instance._id, connection, orderedAt: now, checkAt: now },

@@ -9,7 +9,7 @@ export interface HttpRequest {
   url: string;
   /** Names in lower case. */
   headers?: Record<string, string>;
-  /** Sent as JSON, unless it is a string. */
+  /** Sent as JSON, unless it is a string or a Buffer. */
   body?: unknown;
   /** For the whole exchange; with `download`, for each silence. */
   timeoutSeconds: number;
@@ -21,6 +21,8 @@ export interface HttpRequest {
 export interface HttpResponse {
   status: number;
   header(name: string): string | undefined;
+  /** Each value of a header that may be repeated, such as `set-cookie`. */
+  headers(name: string): string[];
   text: string;
   /** The parsed body, or undefined if it is not JSON. */
   json: unknown;
@@ -42,14 +44,17 @@ export class Http {
   constructor(
     private readonly allows: EgressRule,
     private readonly tls: TlsOptions = {},
+    /** Takes over once a redirect leads to another origin, which must not be shown the client certificate. */
+    private readonly anonymous?: Http,
   ) {
     this.agent = guardedAgent(allows, tls);
   }
 
-  /** A client under the same guard that also trusts `ca`, or does not verify. It is closed with this one. */
-  withTls({ ca = [], verify = this.tls.verify }: TlsOptions): Http {
-    const key = JSON.stringify([ca, verify]);
-    const variant = this.variants.get(key) ?? new Http(this.allows, { ca: [...(this.tls.ca ?? []), ...ca], verify });
+  /** A client under the same guard that also trusts `ca`, does not verify, or has a certificate. It is closed with this one. */
+  withTls({ ca = [], verify = this.tls.verify, identity }: TlsOptions): Http {
+    const key = JSON.stringify([ca, verify, identity?.cert]);
+    const tls = { ca: [...(this.tls.ca ?? []), ...ca], verify, identity };
+    const variant = this.variants.get(key) ?? new Http(this.allows, tls, identity && this);
     this.variants.set(key, variant);
     return variant;
   }
@@ -87,23 +92,29 @@ export class Http {
   }
 
   private async follow(wish: HttpRequest, signal: AbortSignal): Promise<Dispatcher.ResponseData> {
-    const body = wish.body === undefined || typeof wish.body === 'string' ? wish.body : JSON.stringify(wish.body);
+    const body = bodyOf(wish);
     let headers = { accept: 'application/json', ...(body && { 'content-type': 'application/json' }), ...wish.headers };
     let url = new URL(wish.url);
+    let dispatcher = this.agent;
     for (let hops = 0; ; hops++) {
       const silence = wish.timeoutSeconds * 1000;
       const options = { method: wish.method, headers, body, signal, headersTimeout: silence, bodyTimeout: silence };
-      const response = await request(url, { ...options, dispatcher: this.agent });
+      const response = await request(url, { ...options, dispatcher });
       const next = hops < MAX_REDIRECTS ? redirectOf(response, url, wish.method) : undefined;
       if (!next) return response;
       await response.body.dump();
       if (next.origin !== url.origin) {
+        dispatcher = (this.anonymous ?? this).agent;
         const kept = Object.entries(headers).filter(([name]) => HEADERS_SAFE_ELSEWHERE.includes(name));
         headers = Object.fromEntries(kept) as typeof headers;
       }
       url = next;
     }
   }
+}
+
+function bodyOf({ body }: HttpRequest): string | Buffer | undefined {
+  return body === undefined || typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
 }
 
 /** A body may hold credentials, so only a GET is sent on to another origin. */
@@ -150,8 +161,10 @@ async function handOver(
 }
 
 function answer({ statusCode, headers }: Dispatcher.ResponseData, text: string): HttpResponse {
-  const header = (name: string): string | undefined => [headers[name.toLowerCase()]].flat()[0];
-  return { status: statusCode, header, text, json: parse(text), retryAfterSeconds: seconds(header('retry-after')) };
+  const all = (name: string): string[] => [headers[name.toLowerCase()] ?? []].flat();
+  const header = (name: string): string | undefined => all(name)[0];
+  const retryAfterSeconds = seconds(header('retry-after'));
+  return { status: statusCode, header, headers: all, text, json: parse(text), retryAfterSeconds };
 }
 
 function parse(text: string): unknown {

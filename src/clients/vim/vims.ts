@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto';
+import type { Target } from '../../planning/target.js';
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
 import { Recent } from '../recent.js';
+import { aws } from './aws/aws.js';
+import { csp } from './csp/csp.js';
 import type { DriverOptions, VimDriver, VimType } from './driver.js';
 import { openStack } from './openstack/openstack.js';
+import { refuseUnsupported } from './unsupported.js';
+import { vcd } from './vcd/vcd.js';
+import { vsphere } from './vsphere/vsphere.js';
 
-const VIM_TYPES: VimType[] = [openStack];
+const VIM_TYPES: VimType[] = [openStack, vcd, vsphere, aws, csp];
 
 /** One driver, and so one login, for each set of connection details. Changed credentials give a new one. */
 export class Vims {
@@ -15,12 +21,33 @@ export class Vims {
 
   /** Does no I/O. Throws `InvalidRequest` for a connection that no driver could use. */
   driver(connection: VimConnectionInfo): VimDriver {
-    const type = VIM_TYPES.find(({ names }) => names.includes(connection.vimType.toUpperCase()));
-    if (!type) {
-      const cause = `vimConnectionInfo ${connection.id} has the vimType "${connection.vimType}", which is not known.`;
-      throw new Problem('InvalidRequest', `${cause} Use one of: ${listOf(VIM_TYPES.flatMap(({ names }) => names))}.`);
-    }
+    const type = vimTypeOf(connection);
     const key = createHash('sha256').update(JSON.stringify(connection)).digest('hex');
     return this.drivers.get(key, () => type.connect(connection, this.options));
   }
+
+  /** An operator's check logs in anew, even with details that were refused a moment ago. If it works, all may again. */
+  async check(connection: VimConnectionInfo, signal: AbortSignal): Promise<void> {
+    await vimTypeOf(connection).connect(connection, this.options).check(signal);
+    this.drivers.clear();
+  }
+
+  /** As `driver`, and also refuses a target that this type of VIM cannot build. A `draft` still awaits its grant. */
+  admit(connection: VimConnectionInfo, target: Target, draft = false): void {
+    this.driver(connection);
+    refuseUnsupported(vimTypeOf(connection), connection, target, draft);
+  }
+
+  /** Which VIM a connection leads to. It needs no credentials. */
+  locate(connection: VimConnectionInfo): { type: string; endpoint?: string; project?: string } {
+    const type = vimTypeOf(connection);
+    return { type: type.names[0] ?? '', ...type.locate(connection) };
+  }
+}
+
+export function vimTypeOf({ id, vimType }: VimConnectionInfo): VimType {
+  const type = VIM_TYPES.find(({ names }) => names.includes(vimType.toUpperCase()));
+  if (type) return type;
+  const cause = `vimConnectionInfo ${id} has the vimType "${vimType}", which is not known.`;
+  throw new Problem('InvalidRequest', `${cause} Use one of: ${listOf(VIM_TYPES.flatMap(({ names }) => names))}.`);
 }
