@@ -5,13 +5,16 @@ import type { Settings } from '../schemas/settings.js';
 import { faultInterface } from './alarms.js';
 import { grantInterface, packageInterface } from './built-in-nfvo.js';
 import { connectorResources } from './connectors.js';
+import { consoleRoutes } from './console.js';
 import type { Api } from './context.js';
 import { descriptionRoutes } from './description/routes.js';
 import type { Interface } from './endpoint.js';
 import { indicatorInterface } from './indicators.js';
+import { inspectionResources } from './inspection.js';
 import { instanceResources } from './instances.js';
 import { agentInterface, monitoringResources } from './monitoring.js';
 import { occurrenceResources } from './occurrences.js';
+import { overviewResources } from './overview.js';
 import { performanceInterface } from './performance.js';
 import { problemHandler } from './problems.js';
 import { refuseForeignOrigin } from './public-address.js';
@@ -72,6 +75,8 @@ export function interfacesOf(api: Api): Interface[] {
       ...subscriptionResources(api, LCM_SUBSCRIPTIONS),
       ...connectorResources(api),
       ...monitoringResources(api),
+      ...overviewResources(api),
+      ...inspectionResources(api),
     ],
   };
   const assurance = [faultInterface(api), performanceInterface(api), indicatorInterface(api)];
@@ -91,6 +96,7 @@ export function apiRoutes(api: Api, authenticator: Authenticator): Router {
   return Router()
     .use(refuseForeignOrigin(api))
     .all(tokenPaths, tokenEndpoint(authenticator))
+    .use(consoleRoutes(api))
     .use(requireLogin(api, authenticator), limitRate(api.settings))
     .use(routerOf(api, interfaces), descriptionRoutes(api, interfaces))
     .use('/vnfpkgm/v1', (_request, _response, next) => {

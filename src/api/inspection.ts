@@ -1,0 +1,6 @@
+import type { Api } from './context.js';
+import type { Resource } from './endpoint.js';
+
+export function inspectionResources(_api: Api): Resource[] {
+  return [];
+}
