@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, Problem } from '../../schemas/errors.js';
 import { findBinary, type Binary, type Program } from './binary.js';
 import { startChild, type Child, type Ending } from './child.js';
-import { flush, writeDurably } from './files.js';
+import { flush, readRecord, writeDurably } from './files.js';
 import { endOrphan } from './pid-file.js';
 import { claimPort, type PortClaim } from './ports.js';
 
@@ -64,7 +64,8 @@ export async function startServer<Endpoints>(
   await mkdir(paths.dataDir, { recursive: true, mode: 0o700 });
   const orphan = await endOrphan(paths.pidFile);
   if (orphan) options.report(`Replacing the ${title} server (pid ${orphan}) that an earlier run left behind.`);
-  const binary = await findBinary(kind.program, options);
+  const last = (await readRecord(paths.versionFile))?.major;
+  const binary = await findBinary(kind.program, { ...options, lastMajor: typeof last === 'number' ? last : undefined });
   const explain = ({ how, output }: Ending): string =>
     [`The embedded ${title} server ${how}.`, kind.diagnose(output), `Its log is ${paths.logFile}.`]
       .filter(Boolean)
@@ -79,13 +80,14 @@ export async function startServer<Endpoints>(
   }
 }
 
-type Paths = Record<'dataDir' | 'home' | 'unfinished' | 'pidFile' | 'logFile', string>;
+type Paths = Record<'dataDir' | 'home' | 'unfinished' | 'versionFile' | 'pidFile' | 'logFile', string>;
 
 function pathsOf(name: string, dataDir: string): Paths {
   return {
     dataDir,
     home: join(dataDir, name),
     unfinished: join(dataDir, `${name}.unfinished`),
+    versionFile: join(dataDir, name, 'version.json'),
     pidFile: join(dataDir, `${name}.pid`),
     logFile: join(dataDir, 'logs', `${name}.log`),
   };
@@ -109,6 +111,7 @@ async function tryToStart<Endpoints>(
     child = await startChild({ ...paths, binary: binary.path, args: launch.args, env: launch.env, cwd: paths.home });
     const failure = await untilUsable(launch, child);
     if (failure) return failure;
+    await writeDurably(paths.versionFile, `${JSON.stringify({ major: binary.major })}\n`);
     if (isFirstStart) {
       await rm(paths.unfinished);
       await flush(paths.dataDir);

@@ -36,7 +36,7 @@ describe('finding a binary', () => {
     writeFileSync(join(links, 'sample-1.0-py3-none-any.whl'), bytes);
     const build = { tag: 'any', sha256: sha256 ?? createHash('sha256').update(bytes).digest('hex') };
     const builds = { [`${process.platform}-${process.arch}`]: build };
-    const wheel = { name: 'sample', version: '1.0', member: '/scripts/sample-server', builds };
+    const wheel = { name: 'sample', version: '1.0', major: 1, member: '/scripts/sample-server', builds };
     const env = { ...process.env, XDG_CACHE_HOME: scratch(), PIP_NO_INDEX: '1', PIP_FIND_LINKS: links };
     return { program: { ...TEMPORAL, command: 'sample-server', wheel }, env };
   }
@@ -70,6 +70,38 @@ describe('finding a binary', () => {
 
     rmSync(env.PIP_FIND_LINKS!, { recursive: true });
     expect(await findBinary(program, { env, report })).to.deep.equal(first);
+  });
+
+  describe('that conda-forge has too', () => {
+    /** Stands in for micromamba, which the other suites use for real where it is installed. */
+    async function withMicromamba(body: string) {
+      const { program, env } = await localWheel();
+      const micromamba = script('micromamba', `#!/bin/sh\n${body}\n`);
+      const conda = { name: 'sample', version: '2.0' };
+      return { program: { ...program, conda }, env: { ...env, PATH: `${dirname(micromamba)}:${env.PATH}` } };
+    }
+    const installs = () => {
+      const program = script('sample-server', answering('2.0.0'));
+      const asked = '[ "$6 $7 $8 $9" = "--override-channels --channel conda-forge sample=2.0" ]';
+      return `${asked} && mkdir -p "$5/bin" && cp "${program}" "$5/bin"`;
+    };
+
+    it('prefers that build, also in a race, but not for files that the wheel’s version made', async () => {
+      const { program, env } = await withMicromamba(installs());
+      const found = await Promise.all([1, 2].map(() => findBinary(program, { env, report })));
+      expect(found.map(({ major }) => major)).to.deep.equal([2, 2]);
+      expect((await findBinary(program, { env, report, lastMajor: 1 })).major).to.equal(1);
+      expect((await findBinary(program, { env, report })).major).to.equal(2);
+    });
+
+    it('falls back on the wheel, but not for files that only that build can open', async () => {
+      const { program, env } = await withMicromamba('echo "no route" >&2; exit 1');
+      expect((await findBinary(program, { env, report })).major).to.equal(1);
+      expect(lines.join()).to.include('micromamba could not install sample=2.0 (no route)');
+      await rejects(findBinary(program, { env, report, lastMajor: 2 }), /fetching it failed.*no route/);
+      const bare = { ...env, PATH: scratch() };
+      await rejects(findBinary(program, { env: bare, report, lastMajor: 2 }), /needs Temporal 2: micromamba/);
+    });
   });
 
   it('keeps nothing of a wheel with another hash', async () => {
