@@ -1,5 +1,6 @@
 import { listOf, Problem } from '../schemas/errors.js';
-import type { Vdu, VduCp, VipCp } from '../vnfd/model.js';
+import type { Flavour, Vdu, VduCp, VipCp } from '../vnfd/model.js';
+import { canonical } from './addresses.js';
 import { claimsOf, networkOf } from './claims.js';
 import { checkOnInternalLink, declaredChoices, heldChoices, withDeclared } from './declared-addresses.js';
 import { allocate, demandOf, meets, type Demand } from './external-ports.js';
@@ -47,10 +48,11 @@ export function layOutPorts(
 
   const taken = new Set(wanted.flatMap(({ fitting }) => (fitting ? claimsOf(fitting) : [])));
   const all = wanted.flatMap((one) => (one.demand ? portOf(context, one, one.demand, taken) : []));
+  const pooled = vips.length > 0 ? pooledAddresses(context.flavour, wanted) : [];
   const ports = new Map<string | undefined, PortSpec[]>();
   for (const port of all) {
     checkOnInternalLink(port, networks);
-    const virtualPort = port.virtual && { ...port, virtual: { avoid: addressesBeside(port, all) } };
+    const virtualPort = port.virtual && { ...port, virtual: { avoid: reservedBeside(port, all, pooled) } };
     ports.set(port.vnfcId, [...(ports.get(port.vnfcId) ?? []), virtualPort ?? port]);
   }
   return ports;
@@ -113,11 +115,22 @@ function traitsIn(port: PortTraits): PortTraits {
   return { vimName, vnicType, allowedAddresses, portSecurity, bindingProfile, vimSecurityGroups, securityGroups, vips };
 }
 
-/** The addresses that the other ports on a port's network ask for. */
-function addressesBeside(port: PortSpec, all: PortSpec[]): string[] {
-  return all
-    .filter((other) => other !== port && networkOf(other.link) === networkOf(port.link))
-    .flatMap(({ addresses }) => addresses.flatMap(({ address }) => address ?? []));
+/** What other ports on a port's network ask for, now or when the VNF grows. A range needs no room: it skips what is taken. */
+function reservedBeside(port: PortSpec, all: PortSpec[], pooled: string[]): string[] {
+  const fixedOf = ({ addresses }: PortSpec): string[] => addresses.flatMap(({ address }) => address ?? []);
+  const beside = all.filter((other) => other !== port && networkOf(other.link) === networkOf(port.link));
+  const own = fixedOf(port);
+  return [...new Set([...beside.flatMap(fixedOf), ...pooled.filter((address) => !own.includes(address))])];
+}
+
+/** The lists from which VMs draw addresses: the request's, and the VNFD's, also for VDUs that have no VM yet. */
+function pooledAddresses({ vdus }: Flavour, wanted: Wanted[]): string[] {
+  const requested = wanted.flatMap(({ vnfc, demand }) => (vnfc ? (demand?.addresses ?? []) : []));
+  const declared = vdus.flatMap(({ addressPools = [], cps }) => [
+    ...addressPools.flatMap(({ addresses }) => addresses),
+    ...cps.flatMap(({ staticAddresses = [] }) => staticAddresses.flatMap(({ candidates }) => candidates)),
+  ]);
+  return [...new Set([...requested.flatMap(({ pool = [] }) => pool), ...declared.map(canonical)])];
 }
 
 function demandFor(

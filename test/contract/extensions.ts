@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { expect } from 'chai';
 import type { VimConnectionInfo } from '../../src/schemas/vim-connection.js';
 import { adminOrSkip, openCloud, type Cloud } from '../support/cloud.js';
-import { routerPackage, routerRequest, routerSketch } from '../support/router.js';
+import { routerNetwork, routerPackage, routerRequest, routerSketch } from '../support/router.js';
 import type { Stack } from '../support/stack.js';
 import { expectNothingLeft, expectRecordEqualsVim, heldBy } from '../support/truth.js';
 
@@ -20,10 +20,7 @@ export function extensionTests(stack: Stack, identities: () => Identities) {
     const name = `router-${randomUUID()}`;
     cloud = await openCloud(connection);
     await stack.api.onboard(await routerPackage(routerSketch({ privileged }), name));
-    const [network, group] = [
-      await cloud.createNetwork(name, ['127.62.0.0/24']),
-      await cloud.createSecurityGroup(name),
-    ];
+    const [network, group] = [await routerNetwork(cloud, name), await cloud.createSecurityGroup(name)];
     const id = await stack.api.create(name, { vnfInstanceName: 'r' });
     const request = (inputs?: object, more?: object) => routerRequest(connection, network.id, name, inputs, more);
     const held = async () => {

@@ -26,7 +26,7 @@ export interface Cloud {
   /** Needs the administrator. By default it is as small as `m1.tiny`. */
   createFlavour(name: string, members?: object): Promise<Listed>;
   /** With one subnet for each CIDR, named `NAME-subnet-N`, without DHCP. */
-  createNetwork(name: string, cidrs?: string[], members?: object): Promise<Listed>;
+  createNetwork(name: string, cidrs?: string[], members?: object, subnetMembers?: object): Promise<Listed>;
   /** Of 1 GiB by default. It is available on return. */
   createVolume(name: string, members?: object): Promise<Listed>;
   createSecurityGroup(name: string): Promise<Listed>;
@@ -164,7 +164,7 @@ function fixtures(call: Cloud['call']): Omit<Cloud, 'projectId' | 'call' | 'inve
     createFlavour: (name, members) =>
       create('compute', '/flavors', 'flavor', { name, vcpus: 1, ram: 512, disk: 1, ...members }),
 
-    async createNetwork(name, cidrs = [], members) {
+    async createNetwork(name, cidrs = [], members, subnetMembers) {
       const { id } = await create('network', '/networks', 'network', { name, ...members });
       for (const [index, cidr] of cidrs.entries()) {
         const subnet = {
@@ -173,7 +173,7 @@ function fixtures(call: Cloud['call']): Omit<Cloud, 'projectId' | 'call' | 'inve
           cidr,
           ip_version: cidr.includes(':') ? 6 : 4,
         };
-        await call('network', 'POST', '/subnets', { subnet: { ...subnet, enable_dhcp: false } });
+        await call('network', 'POST', '/subnets', { subnet: { ...subnet, enable_dhcp: false, ...subnetMembers } });
       }
       return (await call('network', 'GET', `/networks/${id}`)).network;
     },

@@ -1,3 +1,4 @@
+import type { Cloud } from './cloud.js';
 import { cp, link, packageOf, policy, vdu, volume, type FlavourSketch } from './vnfs.js';
 
 export const ROUTER = 'vendor-router';
@@ -120,7 +121,13 @@ export function routerPackage(sketch = routerSketch(), vnfdId = ROUTER, files: R
   });
 }
 
-/** `network` needs the subnet 127.62.0.0/24, and `group` is a security group that exists. */
+/** The VIM picks the virtual address at random, so its pool leaves out the addresses that tests ask for later. */
+export function routerNetwork(cloud: Cloud, name: string) {
+  const allocation_pools = [{ start: '127.62.0.100', end: '127.62.0.200' }];
+  return cloud.createNetwork(name, ['127.62.0.0/24'], {}, { allocation_pools });
+}
+
+/** `network` comes from `routerNetwork`, and `group` is a security group that exists. */
 export function routerRequest(
   connection: object,
   network: string,

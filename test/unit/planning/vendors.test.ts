@@ -69,6 +69,21 @@ describe('planning a vendor’s extensions', () => {
     expect(granted).to.include('vip').and.not.include('ssh');
   });
 
+  it('keeps a virtual address off those that a pool holds for later VMs', () => {
+    const listed = ['127.2.0.1', '127.2.0.2', '127.2.0.3', '127.2.0.4'];
+    const virtual: Change = (made) => (made.vips = [{ id: 'vip', targetCpIds: ['ext'], externalIds: [] }]);
+    const declared: Change = (made, app) => {
+      virtual(made, app);
+      app.addressPools = [{ network: 'outside', cpIds: [], addresses: listed, ranges: [], ipVersion: 4 }];
+    };
+    for (const { target } of [
+      first(declared),
+      first(virtual, links('mgmt', [addresses({ fixedAddresses: listed })])),
+    ]) {
+      expect(specsOf('port', target).find(({ label }) => label === 'vip')!.virtual!.avoid).to.have.members(listed);
+    }
+  });
+
   it('gives resource_id to the first VM, and entry i of extManagedVolumes to VM i', () => {
     const existing: Change = (_, app) => (app.volumes[0]!.resourceId = 'declared');
     const borrowed = (more: object) =>
