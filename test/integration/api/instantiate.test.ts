@@ -59,6 +59,7 @@ describe('instantiating and terminating', () => {
       'REMOVED,REMOVED,REMOVED,REMOVED',
       'REMOVED',
       'REMOVED',
+      'REMOVED,REMOVED,REMOVED',
     ]);
     await expectNothingLeft(cloud, id);
     const after = await api.instance(id);

@@ -39,8 +39,10 @@ describe('subscriptions and notifications', () => {
     };
     for (const holder of [instance, occurrence, ...notifications, await api.get(occurrence._links.grant.href)]) {
       for (const [name, { href }] of Object.entries<any>(holder._links)) {
-        expect(href).to.match(new RegExp(`^${api.url}/(vnflcm|grant)/v1/`));
-        if (name in named) expect((await api.get(href)).id).to.equal(named[name as keyof typeof named] ?? holder.id);
+        expect(href).to.match(new RegExp(`^${api.url}/(vnflcm|grant|vnfind)/v1/`));
+        if (name === 'indicators') expect(await api.get(href)).to.be.an('array');
+        else if (name in named)
+          expect((await api.get(href)).id).to.equal(named[name as keyof typeof named] ?? holder.id);
         else expect((await api.expect(405, 'GET', href)).headers.get('allow')).to.equal('POST');
       }
     }

@@ -1,10 +1,10 @@
 import { expect } from 'chai';
-import { INSTANCES, OCCURRENCES, SUBSCRIPTIONS } from '../../support/client.js';
-import { startSubscriber } from '../../support/peers.js';
-import { refuse } from '../../support/steering.js';
-import { latch, until } from '../../support/wait.js';
-import { alarmed, alarmsOf, alive, automatic, automaticOf, cleared, deployWatched } from '../../support/watched.js';
-import { ended, EXT, monitorsOf, useWatchedStack, vmOperation, vmsOf, weighed } from '../../support/watched.js';
+import { INSTANCES, OCCURRENCES, SUBSCRIPTIONS } from '../support/client.js';
+import { startSubscriber } from '../support/peers.js';
+import { refuse } from '../support/steering.js';
+import { latch, until } from '../support/wait.js';
+import { alarmed, alarmsOf, alive, automatic, automaticOf, cleared, deployWatched } from '../support/watched.js';
+import { ended, EXT, monitorsOf, useWatchedStack, vmOperation, vmsOf, weighed } from '../support/watched.js';
 
 describe('the closed loop', () => {
   const stack = useWatchedStack();

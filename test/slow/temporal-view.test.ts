@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect } from 'chai';
-import { OCCURRENCES } from '../../support/client.js';
-import { useStack } from '../../support/stack.js';
+import { OCCURRENCES } from '../support/client.js';
+import { useStack } from '../support/stack.js';
 import {
   eventsOf,
   expectAllToReplay,
@@ -14,10 +14,10 @@ import {
   refusedUpdate,
   runIn,
   startWeb,
-} from '../../support/steering.js';
-import { expectNothingLeft, expectRecordEqualsVim } from '../../support/truth.js';
-import { webPackage } from '../../support/vnfs.js';
-import { until } from '../../support/wait.js';
+} from '../support/steering.js';
+import { expectNothingLeft, expectRecordEqualsVim } from '../support/truth.js';
+import { webPackage } from '../support/vnfs.js';
+import { until } from '../support/wait.js';
 
 const EXCLUDE_UPDATES = 2;
 

@@ -1,17 +1,17 @@
 import { expect } from 'chai';
-import { extensionTests } from '../../contract/extensions.js';
-import { INSTANCES } from '../../support/client.js';
-import type { Listed } from '../../support/cloud.js';
-import { LICENCE, ROUTER, routerPackage, routerRequest, routerSketch } from '../../support/router.js';
-import { useStack } from '../../support/stack.js';
-import { countsOf, expectNothingLeft, expectRecordEqualsVim, heldBy } from '../../support/truth.js';
+import { extensionTests } from '../contract/extensions.js';
+import { INSTANCES } from '../support/client.js';
+import type { Listed } from '../support/cloud.js';
+import { LICENCE, ROUTER, routerNetwork, routerPackage, routerRequest, routerSketch } from '../support/router.js';
+import { useStack } from '../support/stack.js';
+import { countsOf, expectNothingLeft, expectRecordEqualsVim, heldBy } from '../support/truth.js';
 
 describe('a vendor’s extensions', () => {
   const stack = useStack();
   let network: Listed;
   before(async () => {
     await stack.api.onboard(await routerPackage());
-    network = await stack.cloud.createNetwork('provider', ['127.62.0.0/24']);
+    network = await routerNetwork(stack.cloud, 'provider');
     await stack.cloud.createSecurityGroup('operators');
   });
 

@@ -1,9 +1,9 @@
 import { expect } from 'chai';
-import { INSTANCES, SUBSCRIPTIONS } from '../../support/client.js';
-import { approve, startNfvo, startPeer, startSubscriber } from '../../support/peers.js';
-import { useStack } from '../../support/stack.js';
-import { expectNothingLeft, heldBy } from '../../support/truth.js';
-import { cp, link, packageOf, vdu, volume } from '../../support/vnfs.js';
+import { INSTANCES, SUBSCRIPTIONS } from '../support/client.js';
+import { approve, startNfvo, startPeer, startSubscriber } from '../support/peers.js';
+import { useStack } from '../support/stack.js';
+import { expectNothingLeft, heldBy } from '../support/truth.js';
+import { cp, link, packageOf, vdu, volume } from '../support/vnfs.js';
 import { basic, Caller, register, tokenFrom } from './caller.js';
 
 const VNFD = 'vnfd-proxy';

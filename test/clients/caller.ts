@@ -1,7 +1,7 @@
-import { setClient } from '../../../src/store/clients.js';
-import { Store } from '../../../src/store/store.js';
-import { Client } from '../../support/client.js';
-import type { Stack } from '../../support/stack.js';
+import { setClient } from '../../src/store/clients.js';
+import { Store } from '../../src/store/store.js';
+import { Client } from '../support/client.js';
+import type { Stack } from '../support/stack.js';
 
 /** A client that sends the same headers with every request, whether or not it has a body. */
 export class Caller extends Client {

@@ -1,11 +1,11 @@
 import { expect } from 'chai';
-import { INSTANCES, SUBSCRIPTIONS } from '../../support/client.js';
-import { checkEtsi } from '../../support/etsi.js';
-import { startPeer, startSubscriber, type PeerCall } from '../../support/peers.js';
-import { useStack } from '../../support/stack.js';
-import { expectNothingLeft, heldBy } from '../../support/truth.js';
-import { WEB, webPackage, webRequest } from '../../support/vnfs.js';
-import { until } from '../../support/wait.js';
+import { INSTANCES, SUBSCRIPTIONS } from '../support/client.js';
+import { checkEtsi } from '../support/etsi.js';
+import { startPeer, startSubscriber, type PeerCall } from '../support/peers.js';
+import { useStack } from '../support/stack.js';
+import { expectNothingLeft, heldBy } from '../support/truth.js';
+import { WEB, webPackage, webRequest } from '../support/vnfs.js';
+import { until } from '../support/wait.js';
 import { basic, Caller, register, tokenFrom } from './caller.js';
 
 const ADAPTER = '/so/vnfm-adapter/v1';

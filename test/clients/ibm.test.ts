@@ -1,11 +1,11 @@
 import { expect } from 'chai';
-import { INSTANCES, OCCURRENCES, SUBSCRIPTIONS } from '../../support/client.js';
-import { approve, startNfvo, startSubscriber } from '../../support/peers.js';
-import { useStack } from '../../support/stack.js';
-import { refuse } from '../../support/steering.js';
-import { expectNothingLeft, expectRecordEqualsVim } from '../../support/truth.js';
-import { WEB, webPackage, webRequest } from '../../support/vnfs.js';
-import { until } from '../../support/wait.js';
+import { INSTANCES, OCCURRENCES, SUBSCRIPTIONS } from '../support/client.js';
+import { approve, startNfvo, startSubscriber } from '../support/peers.js';
+import { useStack } from '../support/stack.js';
+import { refuse } from '../support/steering.js';
+import { expectNothingLeft, expectRecordEqualsVim } from '../support/truth.js';
+import { WEB, webPackage, webRequest } from '../support/vnfs.js';
+import { until } from '../support/wait.js';
 import { basic, Caller } from './caller.js';
 
 /** The exchanges of IBM's sol003-lifecycle-driver up to 0.4.1, which sends no Version. */
