@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { VimConnectionInfo } from '../../src/schemas/vim-connection.js';
 
-export type Service = 'compute' | 'network' | 'volume' | 'image';
+export type Service = 'compute' | 'network' | 'volume' | 'image' | 'identity';
 
 /** A resource with all the members that the cloud's list gives it. */
 export type Listed = { id: string; name: string } & Record<string, any>;
@@ -14,6 +14,7 @@ export type Inventory = Record<
 /** What a cloud holds, seen without the driver, so that a test can check the driver against it. */
 export interface Cloud {
   projectId: string;
+  userId: string;
   /**
    * Gives the parsed body, and throws on an error status. The path follows the API's version: `/servers`, `/ports`,
    * `/volumes`, `/images`. Nova is spoken to at 2.60. A `Buffer` is sent as it is.
@@ -121,10 +122,10 @@ export async function openCloud(connection: VimConnectionInfo): Promise<Cloud> {
     return { servers, ports, networks, subnets, volumes, groups, securityGroups };
   }
 
-  return { projectId: login.projectId, call, inventory, ...fixtures(call) };
+  return { projectId: login.projectId, userId: login.userId, call, inventory, ...fixtures(call) };
 }
 
-function fixtures(call: Cloud['call']): Omit<Cloud, 'projectId' | 'call' | 'inventory'> {
+function fixtures(call: Cloud['call']): Omit<Cloud, 'projectId' | 'userId' | 'call' | 'inventory'> {
   const made: [Service, path: string][] = [];
 
   /** Glance alone wraps nothing, and so has no `key`. */
@@ -219,6 +220,7 @@ async function logIn({ interfaceInfo = {}, accessInfo = {} }: VimConnectionInfo)
   const { token } = (await response.json()) as any;
 
   function root(service: Service): string {
+    if (service === 'identity') return url.replace('/auth/tokens', '');
     const { types, version } = CATALOG[service];
     const endpoint = token.catalog
       .filter(({ type }: any) => types.includes(type))
@@ -228,5 +230,10 @@ async function logIn({ interfaceInfo = {}, accessInfo = {} }: VimConnectionInfo)
       );
     return endpoint ? endpoint.url.replace(/\/$/, '') + version : '';
   }
-  return { token: response.headers.get('x-subject-token') ?? '', projectId: token.project.id as string, root };
+  return {
+    token: response.headers.get('x-subject-token') ?? '',
+    projectId: token.project.id as string,
+    userId: token.user.id as string,
+    root,
+  };
 }
