@@ -45,7 +45,7 @@ const ROWS: Record<string, Row> = {
   change_ext_conn: { task: 'change_ext_conn', body: on('data') },
   'change_flavour to more': { task: 'change_flavour', body: { newFlavourId: 'large' } },
   'change_flavour to less': { task: 'change_flavour', body: { newFlavourId: 'small' }, from: LARGE },
-  modify: { task: 'modify', body: { metadata: { a: 1 }, vimConnectionInfo: [{ id: 'sandbox', extra: { b: 2 } }] } },
+  modify: { task: 'modify', body: { metadata: { a: 1 } } },
 };
 const WAYS_OUT = ['retry', 'rollback', 'fail'] as const;
 /** A modification has no steps. All that can fail in it is its trial of the changed connection. */
@@ -81,6 +81,8 @@ describe('each operation, failed at each step, and each way out', function () {
     if (task === 'instantiate') return { id, request: instantiation };
     await api.run(id, 'instantiate', instantiation);
     if (after) await api.run(id, ...after);
+    // A lane's VNFs share a connector, so only a value of its own is a change for each.
+    if (task === 'modify') return { id, request: { ...body, vimConnectionInfo: [{ id: 'sandbox', extra: { id } }] } };
     return { id, request: { ...body, vnfcInstanceId: patient && [await vnfcId(api, id, patient)] } };
   }
 
