@@ -2,6 +2,7 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Response } from 'express';
 import type { Document } from 'mongodb';
+import type { z } from 'zod';
 import { attributesOf, badQuery } from '../schemas/attributes.js';
 import { VIM_MEMBERS, withoutVim } from '../schemas/sol002.js';
 import type { Stored } from '../store/documents.js';
@@ -10,6 +11,7 @@ import { openTicket, ticketOf } from '../store/tickets.js';
 import type { Api } from './context.js';
 import type { Call, Endpoint } from './endpoint.js';
 import { conditionsOf } from './query/conditions.js';
+import { PAGING, pagingOf } from './query/paging.js';
 import { Selector, SELECTORS } from './query/selector.js';
 
 const MARKER = 'nextpage_opaque_marker';
@@ -29,16 +31,30 @@ export interface ListOptions<T extends Stored> {
   view: (document: T, call: Call, selector: Selector) => object | Promise<object>;
   /** A MongoDB query for what the caller may see. */
   scope?: (call: Call) => Document;
+  /** Query parameters of this list's own, by name. */
+  narrowings?: Record<string, Narrowing>;
+  /** Members that are worked out for a page at a time. The list then always has pages. No filter can name them. */
+  additions?: { reply: z.ZodType; of: (page: T[]) => Promise<(document: T) => object> };
+}
+
+export interface Narrowing {
+  description: string;
+  /** The MongoDB query that the parameter's value stands for. */
+  query: (value: string) => Document | Promise<Document>;
+}
+
+export interface ListEndpoint extends Endpoint {
+  narrowings: Record<string, Narrowing>;
 }
 
 /** The GET of any collection, with its filter, selectors and paging (SOL013 5.2 to 5.4). */
-export function listEndpoint<T extends Stored>({ store, settings }: Api, options: ListOptions<T>): Endpoint {
-  const { summary, listing, view, scope } = options;
+export function listEndpoint<T extends Stored>({ store, settings }: Api, options: ListOptions<T>): ListEndpoint {
+  const { summary, listing, view, scope, narrowings = {}, additions } = options;
   const name = listing.collection.collectionName;
+  const reserved = [...SELECTORS, ...PAGING, ...Object.keys(narrowings)];
   return {
-    summary,
-    queried: true,
-    reply: { status: 200, schema: listing.schema, array: true },
+    ...{ summary, narrowings, queried: true },
+    reply: { status: 200, schema: additions?.reply ?? listing.schema, array: true },
     async handle(call, response) {
       const url = new URL(call.request.originalUrl, 'http://host');
       const sent = url.searchParams.get(MARKER);
@@ -50,26 +66,32 @@ export function listEndpoint<T extends Stored>({ store, settings }: Api, options
         throw badQuery(`A query may be ${MAX_QUERY_LENGTH} characters long. Split it into several.`);
 
       const query = new URLSearchParams(text);
-      const conditions = conditionsOf([...query].filter(([parameter]) => !SELECTORS.includes(parameter)));
+      const conditions = conditionsOf([...query].filter(([parameter]) => !reserved.includes(parameter)));
       const hidden = conditions
         .flatMap(({ path }) => path)
         .find((step) => call.root.sol002 && VIM_MEMBERS.includes(step));
       if (hidden) throw badQuery(`SOL002 has no ${hidden}. Filter by another attribute.`);
       const allFields = settings['attribute.selector.default.all_fields'];
       const selector = Selector.read(query, attributesOf(listing.schema), listing.excludedByDefault ?? [], allFields);
+      const { size, reversed } = pagingOf(query, settings['paging.size'], additions !== undefined);
+      const scopes = [scope?.(call) ?? {}];
+      for (const [parameter, narrowing] of Object.entries(narrowings)) {
+        const value = query.get(parameter);
+        if (value !== null) scopes.push(await narrowing.query(value));
+      }
 
-      const size = settings['paging.size'];
-      const extent = { conditions, scope: scope?.(call), after: marker?.after, limit: size && size + 1 };
+      const extent = { conditions, scope: { $and: scopes }, after: marker?.after, limit: size && size + 1, reversed };
       const found = list(store, listing, extent);
       const page: T[] = [];
       if (size > 0) for await (const document of found) page.push(document);
-      const last = page.length > size && page[size - 1];
+      const last = page.splice(size).length > 0 && page.at(-1);
       if (last) {
         const next = ticketOf<Marker>(store, 'marker', { list: name, query: text, after: positionOf(listing, last) });
         response.set('Link', `<${call.root.base}${url.pathname}?${MARKER}=${next}>; rel="next"`);
       }
-      await sendList(response, size > 0 ? page.slice(0, size) : found, async (document) => {
-        const shown = selector.apply(await view(document, call, selector));
+      const added = await additions?.of(page);
+      await sendList(response, size > 0 ? page : found, async (document) => {
+        const shown = { ...selector.apply(await view(document, call, selector)), ...added?.(document) };
         return call.root.sol002 ? withoutVim(shown) : shown;
       });
     },

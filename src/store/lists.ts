@@ -32,6 +32,8 @@ export interface Extent {
   scope?: Document;
   after?: Position;
   limit?: number;
+  /** Against the list's order. */
+  reversed?: boolean;
 }
 
 const NOT_STORED = ['_links', 'workflowUrl'];
@@ -39,7 +41,7 @@ const NOT_STORED = ['_links', 'workflowUrl'];
 /** The documents that meet all conditions, in order and one by one. */
 export function list<T extends Stored>({ db }: Store, listing: Listing<T>, extent: Extent): AsyncIterable<T> {
   const { collection, schema, orderBy, derived = {}, joined, unread = [] } = listing;
-  const { conditions, scope = {}, after, limit } = extent;
+  const { conditions, scope = {}, after, limit, reversed = false } = extent;
   const names = new Set(conditions.map(({ path: [name = ''] }) => name));
   const link = NOT_STORED.find((name) => names.has(name));
   if (link) throw badQuery(`A list cannot be filtered by ${link}. Filter by the id that the link holds.`);
@@ -49,10 +51,11 @@ export function list<T extends Stored>({ db }: Store, listing: Listing<T>, exten
     return { $match: compileFilter(attributesOf(schema), chosen, { id: '_id', ...listing.stored }) };
   };
   const isDerived = (name: string): boolean => Object.hasOwn(derived, name);
+  const direction = reversed ? -1 : 1;
   const stages = [
-    { $match: { $and: [scope, after ? beyond(after, orderBy) : {}] } },
+    { $match: { $and: [scope, after ? beyond(after, orderBy, reversed) : {}] } },
     matching((name) => !isDerived(name) && name !== joined?.attribute),
-    { $sort: orderBy ? { [orderBy]: 1, _id: 1 } : { _id: 1 } },
+    { $sort: orderBy ? { [orderBy]: direction, _id: direction } : { _id: direction } },
     ...[...names].filter(isDerived).flatMap((name) => derived[name] ?? []),
     matching(isDerived),
     ...(limit ? [{ $limit: limit }] : []),
@@ -78,8 +81,9 @@ export function positionOf<T extends Stored>({ orderBy }: Listing<T>, document: 
   return [orderBy ? (document[orderBy] as Date).getTime() : null, document._id];
 }
 
-function beyond([time, id]: Position, orderBy: string | undefined): Document {
-  if (orderBy === undefined || time === null) return { _id: { $gt: id } };
+function beyond([time, id]: Position, orderBy: string | undefined, reversed: boolean): Document {
+  const [past, from] = reversed ? ['$lt', '$lte'] : ['$gt', '$gte'];
+  if (orderBy === undefined || time === null) return { _id: { [past]: id } };
   const date = new Date(time);
-  return { [orderBy]: { $gte: date }, $or: [{ [orderBy]: { $gt: date } }, { _id: { $gt: id } }] };
+  return { [orderBy]: { [from]: date }, $or: [{ [orderBy]: { [past]: date } }, { _id: { [past]: id } }] };
 }

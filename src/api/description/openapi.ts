@@ -2,11 +2,14 @@
 import { z } from 'zod';
 import { ProblemDetails } from '../../schemas/representations.js';
 import type { Endpoint, Interface } from '../endpoint.js';
+import type { ListEndpoint } from '../lists.js';
+import { MAX_PAGE_SIZE } from '../query/paging.js';
 import { resourcesOf } from '../router.js';
 import { TOKEN_SECONDS } from '../security/authenticator.js';
 
 export type Schema = z.core.JSONSchema.JSONSchema;
 type Content = Record<string, { schema: Schema }>;
+type Described = Omit<Endpoint, 'handle'> & Partial<Pick<ListEndpoint, 'narrowings'>>;
 
 export interface Operation {
   operationId: string;
@@ -36,6 +39,8 @@ const QUERY = {
   fields: 'The only optional structures and arrays to show, such as a,b/c',
   exclude_fields: 'The optional structures and arrays to leave out',
   exclude_default: 'A flag: leave out the usual ones',
+  page_size: `The most entries on a page, up to ${MAX_PAGE_SIZE}. The setting paging.size may allow fewer`,
+  newest_first: 'A flag: reverse the order',
   nextpage_opaque_marker: 'From the Link header of the page before',
 };
 const TEXT: Schema = { type: 'string' };
@@ -55,8 +60,9 @@ export function openApiOf(interfaces: Interface[]): Omit<OpenApi, 'servers'> {
     content: { 'application/problem+json': { schema: schemaOf(ProblemDetails) } },
   };
 
-  const operationOf = (tag: string, method: string, path: string, endpoint: Omit<Endpoint, 'handle'>): Operation => {
-    const { summary, body, queried, reply } = endpoint;
+  const operationOf = (tag: string, method: string, path: string, endpoint: Described): Operation => {
+    const { summary, body, queried, narrowings = {}, reply } = endpoint;
+    const own = Object.entries(narrowings).map(([name, { description }]) => [name, description] as const);
     const binary = (type: string): Content => ({ [type]: { schema: { type: 'string', format: 'binary' } } });
     const item = reply.schema && schemaOf(reply.schema);
     const json = item && {
@@ -71,7 +77,7 @@ export function openApiOf(interfaces: Interface[]): Omit<OpenApi, 'servers'> {
           required: true,
           schema: TEXT,
         })),
-        ...Object.entries(queried ? QUERY : {}).map(([name, description]) => ({
+        ...[...own, ...Object.entries(queried ? QUERY : {})].map(([name, description]) => ({
           name,
           in: 'query',
           description,
