@@ -49,7 +49,7 @@ export default defineConfig(
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'console/**/*.{ts,tsx}'],
     extends: [tseslint.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
@@ -63,6 +63,19 @@ export default defineConfig(
   {
     files: ['src/planning/**'],
     rules: { 'no-restricted-globals': ['error', { name: 'Date', message: 'Planning has no clock.' }] },
+  },
+  {
+    files: ['console/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: '/src/', message: 'The console knows only the REST API.' }] },
+      ],
+      'no-restricted-syntax': [
+        'error',
+        { selector: 'JSXAttribute[name.name="dangerouslySetInnerHTML"]', message: 'Users’ text stays text.' },
+      ],
+    },
   },
   {
     files: ['{test,bench}/**/*.ts'],

@@ -24,10 +24,12 @@ function ensure(what, stamp, inputs, command) {
   writeFileSync(stamp, digest);
 }
 
-const sources = readdirSync('src', { recursive: true })
-  .filter((file) => file.endsWith('.ts'))
-  .sort()
-  .map((file) => `src/${file}`);
+const sources = ['src', 'console', 'scripts'].flatMap((folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((file) => /\.(tsx?|js|json|css|html|svg)$/.test(file))
+    .sort()
+    .map((file) => `${folder}/${file}`),
+);
 
 ensure(
   'Installing dependencies',

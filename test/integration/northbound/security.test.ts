@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { expect } from 'chai';
 import type { Role } from '../../../src/schemas/client.js';
@@ -12,6 +13,7 @@ import { WEB, webPackage } from '../../support/vnfs.js';
 
 const SECRET = 'a+secret%20of:theirs';
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
+const CONSOLE = ['', '/', '/console.js', '/console.css', '/icon.svg'].map((file) => `/console${file}`);
 const basic = (id: string, secret = SECRET) => ({ authorization: `Basic ${btoa(`${id}:${secret}`)}` });
 
 describe('without authentication', () => {
@@ -73,6 +75,7 @@ describe('with authentication', () => {
       '/API': { get: {} },
       '/API/openapi.json': { get: {} },
       '/unknown': { get: {} },
+      ...Object.fromEntries([...CONSOLE, '/console/unknown'].map((path) => [path, { get: {}, post: {} }])),
     });
     const passed: string[] = [];
     for (const [path, methods] of routes) {
@@ -85,14 +88,28 @@ describe('with authentication', () => {
     return passed;
   }
 
-  it('has no route open but health and the token', async () => {
+  it('has no route open but health, the token and the console’s static files', async () => {
     expect(Object.keys(paths)).to.have.length.above(30);
-    expect(await open('', {}, 401)).to.have.members(['GET /health/live', 'GET /health/ready', 'POST /oauth2/token']);
+    expect(await open('', {}, 401)).to.have.members([
+      'GET /health/live',
+      'GET /health/ready',
+      'POST /oauth2/token',
+      ...CONSOLE.map((path) => `GET ${path}`),
+    ]);
     for (const root of ['/or_vnfm', '/ve_vnfm'])
       expect(await open(root, {}, 401)).to.deep.equal(['POST /oauth2/token']);
     expect((await stack.api.expect(401, 'GET', INSTANCES)).headers.get('www-authenticate')).to.match(
       /^Bearer .*Basic /,
     );
+  });
+
+  it('serves the console’s files as they were built, with no data in them', async () => {
+    for (const file of ['index.html', 'console.js', 'console.css', 'icon.svg']) {
+      const served = await fetch(`${stack.api.url}/console/${file.replace('index.html', '')}`);
+      expect(await served.text()).to.equal(
+        readFileSync(new URL(`../../../dist/console/${file}`, import.meta.url), 'utf8'),
+      );
+    }
   });
 
   it('holds each role to its routes', async () => {
