@@ -1,7 +1,7 @@
 /** The frame around every page: the login, the navigation, and the word that the server is away. */
 import type { ComponentChildren, VNode } from 'preact';
-import { useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
-import { outage, useLive } from './api/live.js';
+import { useEffect, useErrorBoundary, useLayoutEffect, useRef } from 'preact/hooks';
+import { refresh, useLive } from './api/live.js';
 import type { Caller, Totals } from './api/model.js';
 import { paths } from './api/paths.js';
 import { hasToken, loginWanted, logOut } from './api/session.js';
@@ -14,7 +14,7 @@ import { OperationPage } from './pages/operation/page.js';
 import { OperationsPage } from './pages/operations.js';
 import { focusContent, MayWrite } from './parts/action.js';
 import { Empty, Notice } from './parts/layout.js';
-import { Loaded } from './parts/loaded.js';
+import { Away, Loaded } from './parts/loaded.js';
 import { route, type Route } from './route.js';
 import { useShared } from './shared.js';
 import { compact } from './words.js';
@@ -27,8 +27,11 @@ export function App(): VNode {
 }
 
 function Frame(): VNode {
-  const [caller, totals] = [useLive<Caller>(paths.caller, ROLE_MS), useLive<Totals>(paths.totals).data];
-  const [here, away] = [useShared(route), useShared(outage)];
+  const [caller, here] = [useLive<Caller>(paths.caller, ROLE_MS), useShared(route)];
+  const { data: totals, error, readAt } = useLive<Totals>(paths.totals);
+  const away = error?.isOutage === true && readAt !== undefined;
+  // The server's return has everything read again.
+  useEffect(() => (away ? refresh : undefined), [away]);
   const place = `${here.section}/${here.id ?? ''}`;
   const before = useRef(place);
   useLayoutEffect(() => {
@@ -71,10 +74,10 @@ function Frame(): VNode {
         </div>
       </header>
       <main tabIndex={-1}>
-        {away && caller.data && (
+        {away && (
           <div class="outage">
             <Notice tone="warn">
-              <strong>Not updated since {away.since.toLocaleTimeString()}.</strong> {away.message} The console keeps
+              <strong>Not updated since {readAt.toLocaleTimeString()}.</strong> {error.message} The console keeps
               trying.
             </Notice>
           </div>
@@ -82,7 +85,9 @@ function Frame(): VNode {
         <Loaded live={{ ...caller, error: caller.data ? undefined : caller.error }}>
           {({ role }) => (
             <MayWrite.Provider value={role === 'full'}>
-              <Guarded key={place}>{pageAt(here, totals)}</Guarded>
+              <Away.Provider value={away}>
+                <Guarded key={place}>{pageAt(here, totals)}</Guarded>
+              </Away.Provider>
             </MayWrite.Provider>
           )}
         </Loaded>

@@ -8,6 +8,7 @@ const NAMES = new Map([
   ['CHANGE_EXT_CONN', 'Change connectivity'],
   ['MODIFY_INFO', 'Modify'],
 ]);
+const MAX_NAME = 64;
 const UNITS = [
   { unit: 'd', seconds: 86_400 },
   { unit: 'h', seconds: 3600 },
@@ -21,7 +22,13 @@ export function wordsFor(constant: string): string {
 }
 
 export function nameOf(name: string | undefined, id: string): string {
-  return name?.trim() ? name : id.slice(0, 8);
+  return name?.trim() ? cut(name, MAX_NAME) : id.slice(0, 8);
+}
+
+/** Cuts the middle, since names and addresses differ at their ends. */
+export function cut(text: string, length: number): string {
+  const [characters, half] = [Array.from(text), Math.floor((length - 1) / 2)];
+  return characters.length > length ? [...characters.slice(0, half), '…', ...characters.slice(-half)].join('') : text;
 }
 
 export function counted(count: number, noun: string): string {

@@ -13,12 +13,12 @@ export interface Live<T> {
   /** The last good answer. Unless `settled`, it is that of an earlier path. */
   data?: T;
   headers?: Headers;
+  readAt?: Date;
   error?: ApiError;
+  /** How many reads in a row have failed. */
+  failures: number;
   settled: boolean;
 }
-
-/** Set from a read that found the server away until one that succeeds. */
-export const outage = new Shared<{ since: Date; message: string } | undefined>(undefined);
 
 const refreshes = new Shared(0);
 document.addEventListener('visibilitychange', refresh);
@@ -35,8 +35,8 @@ export async function write(method: 'POST' | 'PATCH', path: string, body?: objec
 }
 
 /** Reads `path` again and again, while the tab is visible. */
-export function useLive<T>(path: string, everyMs = USUAL_MS): Live<T> {
-  const [state, setState] = useState<Omit<Live<T>, 'settled'> & { path?: string }>({});
+export function useLive<T>(path: string, everyMs: number | ((data: T) => number) = USUAL_MS): Live<T> {
+  const [state, setState] = useState<Omit<Live<T>, 'settled'> & { path?: string }>({ failures: 0 });
   useEffect(() => {
     let timer: number | undefined;
     let reading: AbortController | undefined;
@@ -50,14 +50,17 @@ export function useLive<T>(path: string, everyMs = USUAL_MS): Live<T> {
       const [{ signal }, start] = [(reading = new AbortController()), performance.now()];
       const result = await request<T>(path, { signal }).catch(apiErrorOf);
       if (signal.aborted) return;
+      let asked: number;
       if (result instanceof Error) {
-        if (result.isOutage) outage.set(outage.value ?? { since: new Date(), message: result.message });
-        setState((last) => ({ ...(last.path === path && result.status !== 404 && last), path, error: result }));
+        setState((last) => {
+          const kept = last.path === path && result.status !== 404 ? last : { failures: 0 };
+          return { ...kept, path, error: result, failures: kept.failures + 1 };
+        });
+        asked = Math.max(result.retryAfterMs, USUAL_MS);
       } else {
-        outage.set(undefined);
-        setState({ path, data: result.body, headers: result.headers });
+        setState({ path, data: result.body, headers: result.headers, readAt: new Date(), failures: 0 });
+        asked = typeof everyMs === 'number' ? everyMs : everyMs(result.body);
       }
-      const asked = result instanceof Error ? Math.max(result.retryAfterMs, USUAL_MS) : everyMs;
       const pause = Math.max(asked, Math.min((performance.now() - start) * PAUSE_PER_WORK, MAX_PAUSE_MS));
       timer = setTimeout(() => void read(), pause);
     };

@@ -135,3 +135,7 @@ export interface Agent {
 }
 
 export const RUNNING = ['STARTING', 'PROCESSING', 'ROLLING_BACK'];
+
+export function hasEnded({ operationState }: Operation): boolean {
+  return operationState !== 'FAILED_TEMP' && !RUNNING.includes(operationState);
+}

@@ -61,7 +61,10 @@ export async function request<T>(path: string, outgoing: Outgoing = {}): Promise
 
 async function renew(): Promise<void> {
   const given = credentials;
-  if (!given) return logOut(token === undefined ? undefined : EXPIRED);
+  if (!given) {
+    logOut(token === undefined ? undefined : EXPIRED);
+    return;
+  }
   try {
     const fresh = await fetchToken(given);
     if (credentials === given) keep(fresh);

@@ -9,7 +9,7 @@ import { LongTable, type Column } from '../parts/table.js';
 import { Ago } from '../parts/time.js';
 
 const COLUMNS: Column<Agent>[] = [
-  { title: 'Agent', kind: 'wide', cell: ({ id }) => <span class="name">{id}</span> },
+  { title: 'Agent', cell: ({ id }) => <span class="name">{id}</span> },
   {
     title: 'State',
     cell: ({ state, braked }) => (

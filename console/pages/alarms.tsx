@@ -17,15 +17,10 @@ import { nameOf } from '../words.js';
 export const ALARM_COLUMNS: Column<Alarm>[] = [
   {
     title: 'Alarm',
-    kind: 'wide',
-    cell: ({ probableCause, faultDetails = [] }) => (
-      <>
-        <span class="name">{probableCause}</span>
-        <div class="muted">{faultDetails.join(' ')}</div>
-      </>
-    ),
+    cell: ({ probableCause }) => <span class="name">{probableCause}</span>,
   },
   { title: 'Severity', cell: ({ perceivedSeverity }) => <Status of={perceivedSeverity} /> },
+  { title: 'Details', kind: 'wide', cell: ({ faultDetails }) => faultDetails?.join(' ') },
   {
     title: 'About',
     cell: ({ managedObjectId: id, vnfInstanceName, _links }) =>

@@ -13,7 +13,6 @@ import { counted, nameOf, wordsFor } from '../words.js';
 const COLUMNS: Column<InstanceSummary>[] = [
   {
     title: 'Name',
-    kind: 'wide',
     cell: ({ id, vnfInstanceName }) => (
       <a class="name" href={hrefs.instance(id)}>
         {nameOf(vnfInstanceName, id)}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { RUNNING, type Operation, type Totals } from '../api/model.js';
+import { hasEnded, RUNNING, type Operation, type Totals } from '../api/model.js';
 import { paths } from '../api/paths.js';
 import { Show, useFilter } from '../parts/filters.js';
 import { Empty, Heading } from '../parts/layout.js';
@@ -13,7 +13,6 @@ import { duration, nameOf, wordsFor } from '../words.js';
 export const OPERATION_COLUMNS: Column<Operation>[] = [
   {
     title: 'Operation',
-    kind: 'wide',
     cell: ({ id, operation }) => (
       <a class="name" href={hrefs.operation(id)}>
         {wordsFor(operation)}
@@ -60,9 +59,9 @@ export function OperationsPage({ totals }: { totals?: Totals }): VNode {
 }
 
 /** Nothing until it has ended. */
-export function timeTaken({ operationState, startTime, stateEnteredTime }: Operation): string | undefined {
-  if ([...RUNNING, 'FAILED_TEMP'].includes(operationState)) return undefined;
-  return duration(Date.parse(stateEnteredTime) - Date.parse(startTime));
+export function timeTaken(operation: Operation): string | undefined {
+  if (!hasEnded(operation)) return undefined;
+  return duration(Date.parse(operation.stateEnteredTime) - Date.parse(operation.startTime));
 }
 
 export function requester({ isAutomaticInvocation, requestedBy }: Operation): string {

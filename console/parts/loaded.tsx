@@ -1,6 +1,10 @@
-import type { ComponentChildren, VNode } from 'preact';
+import { createContext, type ComponentChildren, type VNode } from 'preact';
+import { useContext } from 'preact/hooks';
 import { refresh, type Live } from '../api/live.js';
 import { Notice } from './layout.js';
+
+/** Whether the frame already says that the server is away, so that no part need repeat it. */
+export const Away = createContext(false);
 
 interface Props<T> {
   live: Live<T>;
@@ -8,11 +12,13 @@ interface Props<T> {
 }
 
 /** Shows data once it is there, and keeps showing it when a later read fails. */
-export function Loaded<T>({ live: { data, error }, children }: Props<T>): VNode {
+export function Loaded<T>({ live: { data, error, failures }, children }: Props<T>): VNode {
+  // After the first failure of an outage, the frame is about to say so.
+  const said = useContext(Away) || (error?.isOutage && failures === 1);
   if (data !== undefined) {
     return (
       <>
-        {error && !error.isOutage && <Notice tone="warn">This may be out of date. {error.message}</Notice>}
+        {error && !said && <Notice tone="warn">This may be out of date. {error.message}</Notice>}
         {children(data)}
       </>
     );

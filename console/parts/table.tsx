@@ -5,7 +5,10 @@ import { Button } from './button.js';
 export interface Column<T> {
   title: string;
   cell: (row: T) => ComponentChildren;
-  /** On a phone, where a row has no headings: `labelled` repeats the title, and `wide` takes a line of its own. */
+  /**
+   * For a phone, where there are no headings, the first two cells share a line and the rest flow below them.
+   * `labelled` repeats the title, and `wide` takes a line of its own.
+   */
   kind?: 'labelled' | 'wide' | 'action';
 }
 

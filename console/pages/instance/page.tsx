@@ -29,7 +29,9 @@ function Details({ instance }: { instance: Instance }): VNode {
     ({ aspectId, scaleLevel, maxScaleLevel }) =>
       `${aspectId} ${scaleLevel}${maxScaleLevel === undefined ? '' : ` of ${maxScaleLevel}`}`,
   );
+  const name = nameOf(instance.vnfInstanceName, id);
   const facts = {
+    'Full name': name !== instance.vnfInstanceName && instance.vnfInstanceName,
     Product: `${instance.vnfProvider} ${instance.vnfProductName} ${instance.vnfSoftwareVersion}`,
     ...{ Flavour: instance.flavourId, 'Scale level': levels.join(', '), VIM: instance.vimId },
     ...{ Id: <code>{id}</code>, Description: instance.vnfInstanceDescription },
@@ -37,7 +39,7 @@ function Details({ instance }: { instance: Instance }): VNode {
   const waits = openOperation?.operationState === 'FAILED_TEMP';
   return (
     <>
-      <Heading title={nameOf(instance.vnfInstanceName, id)} beside={<Status of={instance.health} />}>
+      <Heading title={name} beside={<Status of={instance.health} />}>
         {useContext(MayWrite) && <Tasks instance={instance} />}
       </Heading>
       <Facts of={facts} />

@@ -2,7 +2,7 @@
 import type { VNode } from 'preact';
 import type { Network, Topology, Vm } from '../../api/model.js';
 import { toneOf } from '../../parts/status.js';
-import { counted, wordsFor } from '../../words.js';
+import { counted, cut, wordsFor } from '../../words.js';
 
 const MAX_VMS = 24;
 const MAX_LINES = 6;
@@ -52,7 +52,8 @@ export function Picture({ topology: { vms: all, networks } }: { topology: Topolo
       </div>
       {vms.length < all.length && (
         <p class="muted">
-          {MAX_VMS} of {counted(all.length, 'VM')}, with those in trouble preferred. The table has them all.
+          This shows {MAX_VMS} of {counted(all.length, 'VM')}, and any in trouble before the others. The table has them
+          all.
         </p>
       )}
     </div>
@@ -109,10 +110,4 @@ function Machine(props: { vm: Vm; lanes: Lane[]; x: number; top: number; bottom:
 
 function isWell({ state, severity }: Vm): boolean {
   return state === 'STARTED' && severity === undefined;
-}
-
-/** Cuts the middle, since VMs and addresses differ at their ends. */
-function cut(text: string, length: number): string {
-  const half = Math.floor((length - 1) / 2);
-  return text.length > length ? `${text.slice(0, half)}…${text.slice(-half)}` : text;
 }

@@ -105,6 +105,7 @@ function heal({ topology: { vms } }: Instance, name: string): Omit<Task, 'verb'>
         </select>
       </label>
       <Choice name="method" title="How" of={methods} />
+      <p class="muted">A VM is out of service while it is healed.</p>
     </>
   );
   const body = (form: FormData): object => {

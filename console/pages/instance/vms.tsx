@@ -12,7 +12,6 @@ export function Vms({ id, topology: { vms, networks } }: { id: string; topology:
   const columns: Column<Vm>[] = [
     {
       title: 'VM',
-      kind: 'wide',
       cell: ({ label, resourceId, zone }) => (
         <>
           <span class="name">{label}</span> <span class="muted">{zone}</span>
@@ -22,7 +21,19 @@ export function Vms({ id, topology: { vms, networks } }: { id: string; topology:
         </>
       ),
     },
-    { title: 'State', kind: 'wide', cell: ({ state, severity }) => <Status of={severity ?? state} /> },
+    {
+      title: 'State',
+      cell: ({ state, severity }) => (
+        <>
+          <Status of={state} />
+          {severity && (
+            <div>
+              <Status of={severity} />
+            </div>
+          )}
+        </>
+      ),
+    },
     {
       title: 'Addresses',
       kind: 'wide',

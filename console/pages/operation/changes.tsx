@@ -12,9 +12,9 @@ interface Row {
 }
 
 const COLUMNS: Column<Row>[] = [
-  { title: 'Resource', kind: 'wide', cell: ({ name }) => name },
-  { title: 'Kind', cell: ({ kind }) => kind },
+  { title: 'Resource', cell: ({ name }) => name },
   { title: 'Change', cell: ({ changeType }) => wordsFor(changeType) },
+  { title: 'Kind', cell: ({ kind }) => kind },
 ];
 
 export function Changes({ operation: { resourceChanges = {} } }: { operation: Operation }): VNode {

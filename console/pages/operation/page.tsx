@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useContext } from 'preact/hooks';
 import { useLive } from '../../api/live.js';
-import { RUNNING, type Operation } from '../../api/model.js';
+import { hasEnded, RUNNING, type Operation } from '../../api/model.js';
 import { paths } from '../../api/paths.js';
 import { MayWrite } from '../../parts/action.js';
 import { Facts, Heading, Notice, Section } from '../../parts/layout.js';
@@ -15,17 +15,23 @@ import { Changes } from './changes.js';
 import { Decisions } from './decisions.js';
 import { Steps, WATCHING_MS } from './steps.js';
 
+const SELDOM_MS = 30_000;
+
 export function OperationPage({ id }: { id: string }): VNode {
   return (
-    <Loaded live={useLive<Operation>(paths.operation(id), WATCHING_MS)}>
+    <Loaded live={useLive<Operation>(paths.operation(id), pauseAfter)}>
       {(operation) => <Details operation={operation} />}
     </Loaded>
   );
 }
 
+function pauseAfter(operation: Operation): number {
+  return hasEnded(operation) ? SELDOM_MS : WATCHING_MS;
+}
+
 function Details({ operation }: { operation: Operation }): VNode {
   const { id, operationState, vnfInstanceId, error, warnings = [], operationParams = {}, workflowUrl } = operation;
-  const [named] = useLive<Operation[]>(`${paths.operations}?exclude_default&id=${id}`, 60_000).data ?? [];
+  const [named] = useLive<Operation[]>(`${paths.operations}?exclude_default&id=${id}`, SELDOM_MS).data ?? [];
   const running = RUNNING.includes(operationState);
   const facts = {
     Instance: <a href={hrefs.instance(vnfInstanceId)}>{nameOf(named?.vnfInstanceName, vnfInstanceId)}</a>,
@@ -56,9 +62,7 @@ function Details({ operation }: { operation: Operation }): VNode {
           <strong>{running ? 'The earlier failure' : 'Cause'}</strong> <code>{error.title}</code>
           <p class="verbatim">{error.detail}</p>
           {operationState === 'FAILED_TEMP' && (
-            <p class="muted">
-              It keeps what it has made, and holds its VNF until it is retried, rolled back or failed.
-            </p>
+            <p class="muted">It waits in FAILED_TEMP, and holds its VNF, until it is retried, rolled back or failed.</p>
           )}
         </Notice>
       )}

@@ -4,8 +4,8 @@ import type { OpenApi, Operation, Schema } from './openapi.js';
 
 const STYLE = `
 :root { color-scheme: light dark; font: 16px/1.5 system-ui, sans-serif }
-body { max-width: 64rem; margin: 2rem auto; padding: 0 1rem }
-nav a { margin-right: 1rem }
+body { max-width: 64rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
+nav { display: flex; flex-wrap: wrap; gap: 0 1rem }
 details { border-top: 1px solid #8884 }
 summary { padding: .4rem 0; cursor: pointer }
 details > div { padding: 0 0 .8rem 1.2rem }
