@@ -13,7 +13,7 @@ await build({
   outdir: path('dist/console'),
   bundle: true,
   minify: true,
-  target: ['chrome123', 'firefox120', 'safari17.5'],
+  target: ['chrome123', 'firefox124', 'safari17.5'],
   banner: { js: `/*! Contains Preact.\n\n${readFileSync(path('node_modules/preact/LICENSE'), 'utf8')}*/` },
   logLevel: 'warning',
 });
