@@ -126,9 +126,8 @@ describe('the console, with authentication', () => {
       await tab.link('Agents').click();
       await tab.sees('This cannot be shown');
       gateway.down = false;
-      await tab.button('Try again').click();
       await tab.sees('local_mona');
-      expect(await tab.page.getByText('Not updated').count()).to.equal(0);
+      await tab.page.getByText('Not updated').waitFor({ state: 'detached' });
       expect(gateway.strays).to.deep.equal([]);
     } finally {
       gateway.close();

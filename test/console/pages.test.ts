@@ -84,7 +84,7 @@ describe('the console', () => {
       await tab.button('Terminate…').press('Enter');
       await tab.sees('This deletes 2 VMs', dialog());
       await keyboard.press(wayOut);
-      await dialog().waitFor({ state: 'hidden' });
+      await tab.page.locator('dialog').waitFor({ state: 'detached' });
       expect(await tab.focused()).to.equal('Terminate…');
     }
     expect(await stack.api.get(`${OCCURRENCES}?vnfInstanceId=${id}&operation=TERMINATE`)).to.deep.equal([]);

@@ -43,6 +43,8 @@ export function useTab(stack: Stack) {
   beforeEach(async () => {
     faults = [];
     tab.page = await browser.page.context().newPage();
+    // Without a GPU, an animation takes the processor from the servers.
+    await tab.page.emulateMedia({ reducedMotion: 'reduce' });
     tab.page.on('pageerror', (error) => faults.push(error.message));
     tab.page.on('dialog', (dialog) => void (faults.push(dialog.message()), dialog.dismiss()));
     tab.page.on('console', (message) => {
