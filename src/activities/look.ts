@@ -1,11 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import { survey } from '../clients/vim/survey.js';
+import { correctedRecord } from '../clients/vim/corrected-record.js';
 import { byUid } from '../planning/layout.js';
-import { reconcile } from '../planning/reconcile.js';
 import { messageOf } from '../schemas/errors.js';
 import { isInfra } from '../schemas/lcm-states.js';
-import { connectionInUse } from '../store/connectors.js';
-import { getInstance, getLayout } from '../store/instances.js';
+import { getInstance } from '../store/instances.js';
 import { annotate, fence, getCurrent, getPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { changeResources, getResources } from '../store/resources.js';
 import type { Attempt } from './supervise.js';
@@ -16,19 +14,12 @@ const LAST_LOOK_MS = 10_000;
 export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef): Promise<void> {
   const { vnfInstanceId, operation } = await getCurrent(store, ref);
   if (operation === 'MODIFY_INFO' || isInfra(operation)) return;
-  const [instance, recorded, layout, plan] = await Promise.all([
+  const [instance, recorded, plan] = await Promise.all([
     getInstance(store, vnfInstanceId),
     getResources(store, vnfInstanceId),
-    getLayout(store, vnfInstanceId),
     getPlan(store, ref.id),
   ]);
-  const seen = await survey(vims.driver(await connectionInUse(store, instance)), vnfInstanceId, recorded, signal);
-  const planned = [
-    ...(layout?.specs ?? []),
-    ...(plan?.before.map(({ spec }) => spec) ?? []),
-    ...(plan?.target?.specs ?? []),
-  ];
-  const { resources, strays } = reconcile(recorded, seen, planned);
+  const { resources, strays } = await correctedRecord({ store, vims }, instance, recorded, plan, signal);
 
   const [then, now] = [byUid(recorded), byUid(resources)];
   const put = resources.filter((resource) => !isDeepStrictEqual(resource, then.get(resource.spec.uid)));

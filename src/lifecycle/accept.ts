@@ -1,6 +1,7 @@
 import { loadPresent } from '../clients/present.js';
 import { bind } from '../clients/vim/binding.js';
 import { intentOf } from '../planning/intent-of.js';
+import type { Present } from '../planning/intent.js';
 import { targetOf } from '../planning/target.js';
 import { chooseVim } from '../planning/vim-choice.js';
 import { messageOf, Problem } from '../schemas/errors.js';
@@ -46,9 +47,10 @@ export async function acceptTaskOn(
   origin: Origin,
 ): Promise<OccurrenceDoc> {
   const body = withOwnKeys(lifecycle.settings, sent);
-  const request = parse<Task['request']>(TASK_REQUESTS[operation], body, `${TASK_ROUTES[operation].path} request`);
+  const task = taskOf(operation, body);
+  const { request } = task;
   checkTask(instance, operation);
-  await rehearse(lifecycle, instance, { operation, request } as Task);
+  await rehearse(lifecycle, instance, task, await loadPresent(lifecycle, instance));
   return accept(lifecycle, instance, {
     operation,
     body,
@@ -77,10 +79,19 @@ export async function accept(
   return occurrence;
 }
 
+export function taskOf(operation: TaskOperation, body: unknown): Task {
+  const request = parse<Task['request']>(TASK_REQUESTS[operation], body, `${TASK_ROUTES[operation].path} request`);
+  return { operation, request } as Task;
+}
+
 /** Plans as far as is possible without the NFVO and the VIM. */
-async function rehearse(lifecycle: Lifecycle, instance: InstanceDoc, task: Task): Promise<void> {
+export async function rehearse(
+  lifecycle: Lifecycle,
+  instance: InstanceDoc,
+  task: Task,
+  present: Present,
+): Promise<void> {
   const { nfvo, vims } = lifecycle;
-  const present = await loadPresent(lifecycle, instance);
   const target = targetOf(intentOf(task, present), present, {
     occurrenceId: '',
     vnfName: '',

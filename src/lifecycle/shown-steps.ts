@@ -1,0 +1,70 @@
+import type { Services } from '../clients/services.js';
+import type { Step } from '../planning/diff.js';
+import type { Layout, Resource, Spec } from '../planning/layout.js';
+import { bootedBy, withWaits } from '../planning/liveness.js';
+import { watchesOf } from '../planning/watches.js';
+import type { OperationPreview } from '../schemas/inspection.js';
+import type { OperationType } from '../schemas/lcm-states.js';
+import { masker } from '../schemas/secrets.js';
+import type { Vnfd } from '../vnfd/model.js';
+
+const WAITING: OperationType[] = ['INSTANTIATE', 'SCALE', 'SCALE_TO_LEVEL', 'CHANGE_FLAVOUR', 'HEAL', 'REBOOT'];
+
+interface Journey {
+  vnfd: Vnfd;
+  before: Resource[];
+  target?: Layout;
+}
+
+/** The steps of a preview, with the waits for liveness, and with what each new resource is to be. */
+export function shownSteps(
+  services: Services,
+  operation: OperationType,
+  steps: Step[],
+  journey: Journey,
+): OperationPreview['steps'] {
+  const { target } = journey;
+  const { text } = masker(target?.inputs ?? {});
+  const all = WAITING.includes(operation) ? awaiting(services, steps, journey) : steps;
+  return all.map(({ label, action }) => {
+    const parts = action.type === 'create' ? partsOf(action.spec, target?.networkNames ?? {}) : [];
+    return { label, detail: text(parts.filter(Boolean).join(', ')) || undefined };
+  });
+}
+
+function awaiting({ settings }: Services, steps: Step[], { vnfd, before, target }: Journey): Step[] {
+  if (!target?.monitoring) return steps;
+  const flavour = vnfd.flavour(target.flavourId, target.inputs);
+  const watches = watchesOf(flavour, target, [], { metrics: settings['monitoring.metrics'] });
+  const awaited = new Set(
+    watches.flatMap(({ rules, state, vnfcId }) => (rules.liveness && state === 'ON' ? vnfcId : [])),
+  );
+  const booted = bootedBy(before, target.specs).filter(({ id }) => awaited.has(id));
+  return withWaits(
+    steps,
+    booted.map((spec) => ({ spec, remedies: [] })),
+  );
+}
+
+function partsOf(spec: Spec, networkNames: Record<string, string>): (string | undefined)[] {
+  switch (spec.kind) {
+    case 'server': {
+      const { flavour, image, zone } = spec;
+      const size =
+        typeof flavour === 'string' ? `flavour ${flavour}` : `${flavour.vcpus} vCPU, ${flavour.memoryMiB} MiB`;
+      return [size, image && `image ${image}`, zone && `zone ${zone}`];
+    }
+    case 'volume':
+      return [spec.borrowed?.resourceId ?? `${spec.sizeGiB} GiB`, spec.image && `image ${spec.image}`];
+    case 'network':
+      return spec.subnets.map(({ cidr }) => cidr);
+    case 'port': {
+      const { link, addresses } = spec;
+      const id = link.type === 'internal' ? '' : link.networkId;
+      const network = (Object.hasOwn(networkNames, id) && networkNames[id]) || id;
+      return [network && `on ${network}`, ...addresses.map(({ address }) => address)];
+    }
+    default:
+      return [];
+  }
+}
