@@ -1,77 +1,165 @@
+/** `vnfm agent`, which also runs one, and `vnfm monitoring`, which has two of its subcommands under other names. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Command } from 'commander';
-import { isProblem, Problem, type ProblemDetails } from '../schemas/errors.js';
-import { isRunning, type LcmOperationState } from '../schemas/lcm-states.js';
+import { Command, Option } from 'commander';
+import { isProblem, Problem } from '../schemas/errors.js';
+import { isRunning } from '../schemas/lcm-states.js';
 import { agentNameIn, type MonitoringAgent } from '../schemas/monitoring.js';
-import { printable } from './author/terminal.js';
-import { Remote, remoteOptions, type RemoteFlags } from './remote.js';
+import type { AgentFlags } from './agent-command.js';
+import { moment, report, short, tell } from './output.js';
+import type { Remote, RemoteFlags } from './remote.js';
+import { AGENTS, EXT_INSTANCES, OCCURRENCES, type Occurrence } from './remote/api.js';
+import { addRemote, examplesText, repeatable } from './remote/command.js';
+import { findVnf, namesOf } from './remote/find.js';
+import { fields, table } from './table.js';
 
-const AGENTS = '/vnfmon/v1/agents';
 const AT_ONCE = 8;
 const POLL_MS = 250;
+const RUN = 'agent --name edge-1 --url https://vnfm.example.com:8251';
+
+interface Move {
+  vnfInstanceId: string;
+  vnfLcmOpOccId?: string;
+  /** Absent if it was refused. */
+  operationState?: string;
+  detail?: string;
+}
+
+export function agentCommand(): Command {
+  const agent = new Command('agent')
+    .description('Run a monitoring agent, list the agents, and move VNFs between them')
+    .addHelpText('after', examplesText([RUN, 'agent list', 'agent migrate edge-1 local_mona']))
+    .hook('preSubcommand', ({ args: [first = '-'] }, chosen) => {
+      if (chosen.name() !== 'run' || first === 'run' || first.startsWith('-')) return;
+      agent.error(`error: unknown command '${first}'. Use run, list, show or migrate.`);
+    });
+  agent
+    .command('run', { isDefault: true })
+    .description('Run an agent for a VNF manager elsewhere. The word "run" may be left out')
+    .requiredOption('--name <name>', 'the name under which the VNF manager knows it')
+    .requiredOption('--url <url>', 'the root of the VNF manager')
+    .option('--secret-file <file>', 'a file that holds its secret (default: the variable VNFM_AGENT_SECRET)')
+    .option('--config <file>', 'a YAML or .properties file of settings')
+    .addHelpText('after', examplesText([`${RUN} --secret-file edge-1.secret`]))
+    .action(async (flags: AgentFlags) => {
+      await (await import('./agent-command.js')).agent(flags);
+      process.exit();
+    });
+  addList(agent, 'list').alias('ls');
+  addRemote(agent, {
+    usage: 'show <name>',
+    description: 'Show an agent, with its VNFs',
+    examples: ['agent show local_mona'],
+    run: showAgent,
+  });
+  addMigrate(agent);
+  return agent;
+}
 
 export function monitoringCommand(): Command {
-  const command = new Command('monitoring').description('List monitoring agents, and move VNFs between them');
-  remoteOptions(command.command('agents'))
-    .description('list the agents, with their last sign of life')
-    .action((flags: RemoteFlags) => Remote.use(flags, listAgents));
-  remoteOptions(command.command('migrate'))
-    .description('move all VNFs of one agent to another, also if the first is dead')
-    .argument('<from>', 'the name of an agent; the built-in one is local_mona')
-    .argument('<to>', 'the name of another')
-    .option('--key <input>', 'the input of the VNFDs that is to hold the new agent’s URI')
-    .action((from: string, to: string, flags: RemoteFlags & { key?: string }) =>
-      Remote.use(flags, (remote) => migrateAll(remote, agentNameIn(from), agentNameIn(to), flags.key)),
-    );
+  const command = new Command('monitoring')
+    .description('The same as "agent list" and "agent migrate"')
+    .addHelpText('after', examplesText(['monitoring agents']));
+  addList(command, 'agents');
+  addMigrate(command);
   return command;
 }
 
-async function listAgents(remote: Remote): Promise<void> {
-  const agents = await remote.get<MonitoringAgent[]>(AGENTS);
-  const width = Math.max(...agents.map(({ id }) => id.length));
-  const row = (id: string, state: string, monitors: string, seen: string): string =>
-    `${id.padEnd(width)}  ${state.padEnd(6)}  ${monitors.padStart(8)}  ${seen}`;
-  const rows = agents.map(({ id, state, braked, monitors, lastSeenTime = 'never' }) =>
-    row(id, braked && state === 'ALIVE' ? 'BRAKED' : state, String(monitors), lastSeenTime),
-  );
-  console.log(printable([row('NAME', 'STATE', 'MONITORS', 'LAST SEEN'), ...rows]));
+function addList(parent: Command, usage: string): Command {
+  const description = 'List the agents, with their last sign of life';
+  return addRemote(parent, { usage, description, examples: [`${parent.name()} ${usage}`], run: listAgents });
 }
 
-async function migrateAll(remote: Remote, from: string, to: string, key: string | undefined): Promise<void> {
-  const read = (name: string): Promise<MonitoringAgent> => remote.get(`${AGENTS}/${encodeURIComponent(name)}`);
-  const [{ vnfInstanceIds: ids = [] }, target] = [await read(from), await read(to)];
-  if (target.state === 'SILENT')
-    throw new Problem('Conflict', `The agent ${to} is silent, so nothing was moved. Start it, or choose another.`);
+function addMigrate(parent: Command): void {
+  addRemote(parent, {
+    usage: 'migrate <from> <to>',
+    description: 'Move the VNFs of one agent to another, also if the first is dead',
+    notes: 'The built-in agent is local_mona.',
+    examples: [`${parent.name()} migrate edge-1 local_mona`, `${parent.name()} migrate local_mona edge-1 --vnf shop`],
+    options: [
+      repeatable('--vnf <vnf>', 'only this VNF'),
+      new Option('--key <input>', 'the input of the VNFDs that is to hold the new agent’s URI'),
+      new Option('--dry-run', 'list the VNFs that would move, and change nothing'),
+    ],
+    run: migrateAll,
+  });
+}
+
+const stateOf = ({ state, braked }: MonitoringAgent): string => (braked && state === 'ALIVE' ? 'BRAKED' : state);
+const read = (remote: Remote, name: string): Promise<MonitoringAgent> =>
+  remote.get(`${AGENTS}/${encodeURIComponent(agentNameIn(name))}`);
+
+async function listAgents(remote: Remote, flags: RemoteFlags): Promise<void> {
+  const agents = await remote.list<MonitoringAgent>(AGENTS);
+  const rows = agents.map((one) => [one.id, stateOf(one), one.monitors, moment(one.lastSeenTime) ?? 'never']);
+  report(flags, agents, table(['Name', 'State', 'Monitors', 'Last seen'], rows));
+}
+
+async function showAgent(remote: Remote, flags: RemoteFlags, name: string): Promise<void> {
+  const agent = await read(remote, name);
+  const { id, monitors, lastSeenTime, vnfInstanceIds: ids = [] } = agent;
+  const VNFs = ids.map(await namesOf(remote, ids));
+  const seen = moment(lastSeenTime) ?? 'never';
+  report(flags, agent, fields({ Name: id, State: stateOf(agent), 'Last seen': seen, Monitors: monitors, VNFs }));
+}
+
+async function migrateAll(
+  remote: Remote,
+  flags: RemoteFlags & { key?: string; vnf?: string[]; dryRun?: boolean },
+  fromName: string,
+  toName: string,
+): Promise<void> {
+  const [from, to] = [await read(remote, fromName), await read(remote, toName)];
+  if (to.state === 'SILENT')
+    throw new Problem('Conflict', `The agent ${to.id} is silent, so nothing was moved. Start it, or choose another.`);
+  const ids = await chosenOf(remote, from, flags.vnf);
+  const nameOf = await namesOf(remote, ids);
+  if (flags.dryRun) {
+    const lines = ids.map((id) => `${nameOf(id)} would move from ${from.id} to ${to.id}.`);
+    return report(
+      flags,
+      ids.map((id) => ({ vnfInstanceId: id })),
+      [...lines, 'This was a dry run, and nothing was changed.'],
+    );
+  }
+
   const queue = ids.values();
-  let failures = 0;
+  const moves: Move[] = [];
   const work = async (): Promise<void> => {
     for (const id of queue) {
-      const failure = await migrate(remote, id, { monitoringAgent: `dmonaName://${to}`, key });
-      if (failure) failures++;
-      console.log(printable([`${id}  ${failure ?? 'COMPLETED'}`]));
+      const move = await migrate(remote, id, { monitoringAgent: `dmonaName://${to.id}`, key: flags.key });
+      const { operationState = 'refused', vnfLcmOpOccId, detail } = move;
+      const more = detail && vnfLcmOpOccId && `See: ${remote.command(`op show ${short(vnfLcmOpOccId)}`)}`;
+      tell(flags, [id, nameOf(id), operationState, detail, more].filter(Boolean).join('  '));
+      moves.push(move);
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));
-  const summary = `${ids.length - failures} of ${ids.length} VNFs were moved from ${from} to ${to}.`;
-  if (failures > 0) throw new Problem('Conflict', `${summary} Put right what is said above, and run this again.`);
-  console.log(summary);
+  const moved = moves.filter(({ operationState }) => operationState === 'COMPLETED').length;
+  const summary = `${moved} of ${ids.length} VNFs were moved from ${from.id} to ${to.id}.`;
+  report(flags, moves, moved === ids.length ? [summary] : []);
+  if (moved < ids.length) throw new Problem('Conflict', `${summary} Put right what is said above, and run this again.`);
 }
 
-/** Returns what went wrong, if anything. */
-async function migrate(remote: Remote, id: string, body: object): Promise<string | undefined> {
+async function chosenOf(remote: Remote, agent: MonitoringAgent, refs: string[] | undefined): Promise<string[]> {
+  const { vnfInstanceIds: all = [] } = agent;
+  if (!refs) return all;
+  const vnfs = await Promise.all(refs.map((ref) => findVnf(remote, ref)));
+  const foreign = vnfs.find(({ id }) => !all.includes(id));
+  if (!foreign) return [...new Set(vnfs.map(({ id }) => id))];
+  const cure = `Its agents are in: ${remote.command(`vnf show ${foreign.ref}`)}`;
+  throw new Problem('Conflict', `The agent ${agent.id} does not watch ${foreign.ref}. ${cure}`);
+}
+
+async function migrate(remote: Remote, vnfInstanceId: string, body: object): Promise<Move> {
   try {
-    const accepted = await remote.send('POST', `/vnflcm/v1/ext/vnf_instances/${id}/monitoring/migrate`, body);
-    const path = `/vnflcm/v1/vnf_lcm_op_occs/${accepted.header('location')?.split('/').pop() ?? ''}`;
+    const vnfLcmOpOccId = await remote.start('POST', `${EXT_INSTANCES}/${vnfInstanceId}/monitoring/migrate`, body);
     for (;;) {
       await sleep(POLL_MS);
-      const { operationState, error } = await remote.get<{ operationState: LcmOperationState; error?: ProblemDetails }>(
-        path,
-      );
-      if (operationState === 'COMPLETED') return undefined;
-      if (!isRunning(operationState)) return `${operationState} (${path}): ${error?.detail ?? ''}`;
+      const { operationState, error } = await remote.get<Occurrence>(`${OCCURRENCES}/${vnfLcmOpOccId}`);
+      if (!isRunning(operationState)) return { vnfInstanceId, vnfLcmOpOccId, operationState, detail: error?.detail };
     }
   } catch (error) {
-    if (isProblem(error)) return error.message;
+    if (isProblem(error)) return { vnfInstanceId, detail: error.message };
     throw error;
   }
 }

@@ -1,14 +1,16 @@
 import { readFile } from 'node:fs/promises';
 import { Command } from 'commander';
-import { listOf, messageOf, Problem } from '../schemas/errors.js';
+import { messageOf, Problem } from '../schemas/errors.js';
 import { PackageRefusal } from '../vnfd/findings.js';
-import type { FlavourOutline, Vnfd } from '../vnfd/model.js';
-import { readPackage } from '../vnfd/package.js';
+import type { Vnfd } from '../vnfd/model.js';
 import { buildCommand } from './author/build.js';
+import { field, flavourReport } from './author/flavour-report.js';
 import { planCommand } from './author/plan.js';
 import { requestCommand } from './author/request.js';
-import { printable } from './author/terminal.js';
+import { printable, printableJson } from './author/terminal.js';
+import { addCatalogueCommands } from './catalogue/commands.js';
 import { loadSettings } from './load-settings.js';
+import { examplesText } from './remote/command.js';
 
 interface CheckOptions {
   json?: boolean;
@@ -18,10 +20,13 @@ interface CheckOptions {
 }
 
 export function packageCommand(): Command {
-  const command = new Command('package').description('work with VNF packages, without a server');
+  const command = new Command('package')
+    .description('Check and build VNF packages, and manage a server’s catalogue of them')
+    .addHelpText('after', examplesText(['package check my-vnf', 'package add my-vnf', 'package list']))
+    .commandsGroup('On this machine:');
   command
     .command('check')
-    .description('say what a package would deploy, or why it is refused')
+    .description('Say what a package would deploy, or why it is refused')
     .argument('<path>', 'a zip, a folder or a YAML file')
     .option('--json', 'print the result, or the refusal, as JSON')
     .option(
@@ -31,11 +36,15 @@ export function packageCommand(): Command {
     )
     .option('--require-signature', 'refuse a package that no trusted signer has signed')
     .option('--config <file>', "a server's settings, for the collectors that they add")
+    .addHelpText('after', examplesText(['package check examples/web-vnf', 'package check router.csar --trust ca.pem']))
     .action(check);
-  return command.addCommand(planCommand()).addCommand(requestCommand()).addCommand(buildCommand());
+  command.addCommand(planCommand()).addCommand(requestCommand()).addCommand(buildCommand());
+  addCatalogueCommands(command.commandsGroup('In the catalogue of a server:'));
+  return command;
 }
 
 async function check(path: string, { json, config, trust = [], requireSignature }: CheckOptions): Promise<void> {
+  const { readPackage } = await import('../vnfd/package.js');
   const trustedCertificates = await Promise.all(trust.map(readCertificates));
   const { settings, warnings: remarks } = loadSettings({ file: config, env: config ? process.env : {}, flags: {} });
   for (const remark of remarks) console.error(`Warning: ${remark}`);
@@ -43,10 +52,10 @@ async function check(path: string, { json, config, trust = [], requireSignature 
   try {
     const { vnfd } = await readPackage(path, { trustedCertificates, requireSignature, metrics });
     const { identity, outlines: flavours, warnings } = vnfd;
-    console.log(json ? JSON.stringify({ ...identity, flavours, warnings }, null, 2) : printable(report(vnfd)));
+    console.log(json ? printableJson({ ...identity, flavours, warnings }) : printable(report(vnfd)));
   } catch (error) {
     if (!(error instanceof PackageRefusal)) throw error;
-    if (json) console.log(JSON.stringify({ ...error.details, faults: error.faults }, null, 2));
+    if (json) console.log(printableJson({ ...error.details, faults: error.faults }));
     else console.error(printable(['The package is refused.', ...error.faults.map((fault) => `  - ${fault}`)]));
     process.exitCode = 1;
   }
@@ -68,32 +77,4 @@ function report({ identity, outlines, warnings }: Vnfd): string[] {
     `The package is valid${warnings.length > 0 ? ', with warnings:' : '.'}`,
     ...warnings.map((warning) => `  - ${warning}`),
   ];
-}
-
-function flavourReport(flavour: FlavourOutline): string[] {
-  const vdus = Object.entries(flavour.vdus).map(
-    ([id, { min, max }]) => `${id}: ${min === max ? count(min) : `${count(min)} to ${count(max)}`}`,
-  );
-  const levels = Object.entries(flavour.levels).map(([id, { vduCounts }]) => {
-    const sizes = Object.entries(vduCounts).map(([vduId, size]) => `${count(size)} ${vduId}`);
-    return `${id}${id === flavour.defaultLevelId ? ' (default)' : ''}: ${listOf(sizes)}`;
-  });
-  const aspects = Object.entries(flavour.aspects).map(([id, { maxLevel }]) => `${id}: levels 0 to ${count(maxLevel)}`);
-  return [
-    '',
-    `Flavour ${flavour.flavourId}`,
-    ...field('VDUs', vdus),
-    ...field('Levels', levels),
-    ...field('Aspects', aspects),
-    ...field('External CPs', flavour.externalCps),
-    ...field('Required inputs', flavour.requiredInputs),
-  ];
-}
-
-function field(name: string, values: string[]): string[] {
-  return (values.length > 0 ? values : ['none']).map((value, row) => `  ${(row === 0 ? name : '').padEnd(17)}${value}`);
-}
-
-function count(number: number | null): string {
-  return number === null ? '(by input)' : String(number);
 }

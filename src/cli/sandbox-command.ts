@@ -1,5 +1,6 @@
 import { Command, InvalidArgumentError } from 'commander';
 import { messageOf, Problem } from '../schemas/errors.js';
+import { examplesText } from './remote/command.js';
 import { addVmCommands } from './sandbox-vm-commands.js';
 
 interface SandboxFlags {
@@ -11,11 +12,12 @@ interface SandboxFlags {
 
 export function sandboxCommand(): Command {
   const command = new Command('sandbox')
-    .description('run a simulated OpenStack on 127.0.0.1')
+    .description('Run a simulated OpenStack on 127.0.0.1')
     .option('--port <N>', 'the port to listen on; 0 takes a free one', parsePort, 8260)
     .option('--data <DIR>', 'keep the state in this folder (default: in memory only)')
     .option('--guest-http <N>', 'let running VMs answer HTTP on this port of their own addresses', parsePort)
     .option('--guest-snmp <N>', 'let them answer SNMP on this one', parsePort)
+    .addHelpText('after', examplesText(['sandbox', 'sandbox vms', 'sandbox break shop-web-0']))
     .action(runSandbox);
   return addVmCommands(command);
 }

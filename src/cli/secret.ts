@@ -1,10 +1,12 @@
 /** A secret never comes from a flag, which any user of the machine could read. */
+import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { messageOf, Problem } from '../schemas/errors.js';
 import { decodeText } from '../vnfd/csar/text.js';
+import { printable } from './author/terminal.js';
 
 /** A file in any usual encoding. `-` is standard input. */
 export async function readTextFile(file: string, flag: string): Promise<string> {
@@ -31,9 +33,10 @@ export async function askSecret(question: string): Promise<string | undefined> {
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });
   const lines = createInterface({ input: process.stdin, output, terminal: true });
   lines.on('SIGINT', () => process.exit(130));
-  process.stderr.write(`${question}: `);
+  process.stderr.write(`${printable([question])}: `);
   try {
-    return (await lines.question('')) || undefined;
+    // Ctrl-D closes the input without an answer.
+    return (await Promise.race([lines.question(''), once(lines, 'close').then(() => '')]).catch(() => '')) || undefined;
   } finally {
     lines.close();
     process.stderr.write('\n');

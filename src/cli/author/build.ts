@@ -8,7 +8,7 @@ Examples:
 
 export function buildCommand(): Command {
   return new Command('build')
-    .description('check a folder, and zip it as a SOL004 package with a manifest')
+    .description('Check a folder, and zip it as a SOL004 package with a manifest')
     .argument('<folder>', "the package's folder, which is left as it is")
     .option('-o, --output <file>', 'the zip to write, outside the folder (default: FOLDER.csar)')
     .addHelpText('after', EXAMPLES)

@@ -13,7 +13,8 @@ export interface Chosen {
   levelId?: string;
 }
 
-export function choose({ outlines, flavourIds }: Vnfd, { flavour, level }: Choice): Chosen {
+export function choose({ outlines }: Pick<Vnfd, 'outlines'>, { flavour, level }: Choice): Chosen {
+  const flavourIds = outlines.map(({ flavourId }) => flavourId);
   const wanted = flavour ?? (flavourIds.length === 1 ? flavourIds[0] : undefined);
   const outline = outlines.find(({ flavourId }) => flavourId === wanted);
   if (!outline) {

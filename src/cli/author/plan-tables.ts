@@ -1,6 +1,6 @@
 import { specsOf, type NetworkSpec, type Spec, type VolumeSpec } from '../../planning/layout.js';
 import { listOf } from '../../schemas/errors.js';
-import { table, type Row } from '../table.js';
+import { section, type Row } from '../table.js';
 import { grouped, memoryText, networkOf, type Preview, type VduPreview } from './preview.js';
 import { counted } from './terminal.js';
 
@@ -82,8 +82,4 @@ function totals({ specs, vdus }: Preview): string[] {
 
 function sum(numbers: number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
-}
-
-function section(heads: string[], rows: Row[]): string[] {
-  return rows.length > 0 ? ['', ...table(heads, rows)] : [];
 }

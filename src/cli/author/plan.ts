@@ -15,7 +15,7 @@ Examples:
 
 export function planCommand(): Command {
   return new Command('plan')
-    .description('show the VMs, volumes, networks and ports that a level would create')
+    .description('Show the VMs, volumes, networks and ports that a level would create')
     .argument('<path>', 'a zip, a folder or a YAML file')
     .option('--flavour <id>', 'the flavour; needed if there are several')
     .option('--level <id>', "the instantiation level (default: the flavour's own)")

@@ -7,6 +7,8 @@ import { choose, type Choice, type Chosen } from './choice.js';
 import { requestForm } from './request-form.js';
 import { counted, printable, warningsNote } from './terminal.js';
 
+export { inputsOf } from '../vnf/params.js';
+
 export interface Preview {
   title: string;
   specs: Spec[];
@@ -47,30 +49,6 @@ export function previewOf(vnfd: Vnfd, choice: Choice, inputs: Record<string, unk
       ...warningsNote(vnfd.warnings),
     ],
   };
-}
-
-/** A value is text, which the reader takes as a number or boolean where it needs one, unless it is a list or map. */
-export function inputsOf(params: string[]): Record<string, unknown> {
-  return Object.fromEntries(
-    params.map((param): [string, unknown] => {
-      const [, key, value] = /^([^=]+)=(.*)$/s.exec(param) ?? [];
-      if (key === undefined || value === undefined) {
-        throw new Problem(
-          'InvalidRequest',
-          `--param "${param}" is not of the form KEY=VALUE. Write it so, after the path.`,
-        );
-      }
-      try {
-        return [key, /^\s*[[{]/.test(value) ? JSON.parse(value) : value];
-      } catch {
-        const cure = `Write it as JSON, such as --param '${key}=["a","b"]'.`;
-        throw new Problem(
-          'InvalidRequest',
-          `The value of --param ${key} starts as a list or map but is not one. ${cure}`,
-        );
-      }
-    }),
-  );
 }
 
 function refuseMissingInputs({ outline }: Chosen, inputs: Record<string, unknown>): void {

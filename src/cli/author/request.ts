@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { choose, type Choice } from './choice.js';
 import { FILL_IN, requestForm } from './request-form.js';
+import { printableJson } from './terminal.js';
 
 const EXAMPLES = `
 Examples:
@@ -9,7 +10,7 @@ Examples:
 
 export function requestCommand(): Command {
   return new Command('request')
-    .description('print an instantiate request to fill in')
+    .description('Print an instantiate request to fill in')
     .argument('<path>', 'a zip, a folder or a YAML file')
     .option('--flavour <id>', 'the flavour; needed if there are several')
     .option('--level <id>', "the instantiation level (default: the flavour's own)")
@@ -20,8 +21,6 @@ export function requestCommand(): Command {
 async function request(path: string, flags: Choice): Promise<void> {
   const { readPackage } = await import('../../vnfd/package.js');
   const { vnfd } = await readPackage(path);
-  const json = JSON.stringify(requestForm(choose(vnfd, flags)), null, 2);
-  // JSON leaves these control characters as they are, and a terminal may obey them.
-  console.log(json.replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`));
+  console.log(printableJson(requestForm(choose(vnfd, flags))));
   console.error(`Replace each "<${FILL_IN}: ...>", then POST this to /vnflcm/v1/vnf_instances/{id}/instantiate.`);
 }

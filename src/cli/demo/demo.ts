@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import { startSandbox, type Sandbox } from '../../sandbox/sandbox.js';
 import { Problem } from '../../schemas/errors.js';
 import { openDataFolder } from '../data-folder.js';
+import { Remote } from '../remote.js';
 import { launch, serveUntilDeath, settingsOf, supervised, type ServerFlags } from '../server/launch.js';
-import type { Server } from '../server/server.js';
-import { ApiClient } from './api-client.js';
+import { invitation } from './invitation.js';
 import { Reactions } from './reactions.js';
-import { deploy, FIRST_VM, INSTANCES, liveOut } from './story.js';
+import { deploy, liveOut } from './story.js';
 
 export interface DemoFlags extends Pick<ServerFlags, 'data' | 'port'> {
   once?: boolean;
@@ -38,15 +38,14 @@ export function demo({ once = false, data, port }: DemoFlags): Promise<void> {
     const server = await launch(settings, process.env, folder, teardown);
     console.log('• Started Temporal, MongoDB and the VNF manager');
 
-    const api = new ApiClient(server.url);
-    const story = async (): Promise<void> => {
-      const id = await deploy(api, sandbox, guestPort);
-      if (once) return liveOut(api, sandbox, id);
-      const reactions = await Reactions.from(api, id);
-      invite(server, sandbox, id);
+    const story = async (remote: Remote): Promise<void> => {
+      const id = await deploy(remote, sandbox, guestPort);
+      if (once) return liveOut(remote, sandbox, id);
+      const reactions = await Reactions.from(remote, id);
+      console.log(invitation(server, sandbox));
       await reactions.showAll();
     };
-    await Promise.race([story(), serveUntilDeath(server)]);
+    await Promise.race([Remote.use({ url: server.url }, story), serveUntilDeath(server)]);
   });
 }
 
@@ -76,26 +75,4 @@ async function startOwnSandbox(dataDir: string, guestPort: number): Promise<Sand
   });
   await writeFile(portFile, String(sandbox.port));
   return sandbox;
-}
-
-function invite({ url, temporalUi }: Server, { port }: Sandbox, id: string): void {
-  const instance = `${url}${INSTANCES}/${id}`;
-  const post = (task: string, body: object): string =>
-    `curl -i ${instance}/${task} \\\n    -H 'Content-Type: application/json' -d '${JSON.stringify(body)}'`;
-  console.log(`
-  API          ${url}${INSTANCES}
-  Temporal UI  ${temporalUi ?? 'that of TEMPORAL_ADDRESS'}
-
-In another terminal, read the VNF, add a VM, or remove it all:
-
-  curl ${instance}
-  ${post('scale', { type: 'SCALE_OUT', aspectId: 'web_tier' })}
-  ${post('terminate', { terminationType: 'FORCEFUL' })}
-
-Or break a VM, or put load on it, and watch here what the manager does about it:
-
-  node dist/cli/main.js sandbox --port ${port} break ${FIRST_VM}
-  node dist/cli/main.js sandbox --port ${port} load ${FIRST_VM}
-
-Serving. Ctrl-C stops everything; the next start finds the same VNF.`);
 }

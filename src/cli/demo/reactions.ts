@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, Problem } from '../../schemas/errors.js';
-import type { ApiClient } from './api-client.js';
-import { watch } from './watch.js';
+import { isProblem, Problem } from '../../schemas/errors.js';
+import { printable } from '../author/terminal.js';
+import type { Remote } from '../remote.js';
+import { watchToEnd } from './watch.js';
 
 const POLL_MS = 300;
 const PATIENCE_MS = 90_000;
@@ -11,13 +12,13 @@ export class Reactions {
   private readonly seen = new Set<string>();
 
   private constructor(
-    private readonly api: ApiClient,
+    private readonly remote: Remote,
     private readonly instanceId: string,
   ) {}
 
   /** Leaves out what has happened so far. */
-  static async from(api: ApiClient, instanceId: string): Promise<Reactions> {
-    const reactions = new Reactions(api, instanceId);
+  static async from(remote: Remote, instanceId: string): Promise<Reactions> {
+    const reactions = new Reactions(remote, instanceId);
     await reactions.news();
     return reactions;
   }
@@ -35,7 +36,8 @@ export class Reactions {
     for (;;) {
       await sleep(3 * POLL_MS);
       await this.show().catch((error: unknown) => {
-        if (error instanceof Problem) console.log(`    ${messageOf(error)}`);
+        // The server is unavailable only while the demo stops.
+        if (isProblem(error) && error.code !== 'Unavailable') console.log(printable(error.message.split('\n')));
       });
     }
   }
@@ -43,17 +45,17 @@ export class Reactions {
   private async show(): Promise<boolean> {
     const { alarms, occurrences } = await this.news();
     for (const { probableCause, faultDetails = [] } of alarms)
-      console.log(`• Alarm ${probableCause}: ${faultDetails.join(' ')}`);
+      console.log(printable([`• Alarm ${probableCause}: ${faultDetails.join(' ')}`]));
     for (const { id, operation } of occurrences) {
       console.log(`• The manager starts a ${operation} by itself`);
-      await watch(this.api, id);
+      await watchToEnd(this.remote, id);
     }
     return occurrences.length > 0;
   }
 
   private async news() {
     const unseen = async <T>(path: string): Promise<(T & { id: string })[]> =>
-      (await this.api.get<(T & { id: string })[]>(path)).filter(({ id }) => !this.seen.has(id) && this.seen.add(id));
+      (await this.remote.list<T & { id: string }>(path)).filter(({ id }) => !this.seen.has(id) && this.seen.add(id));
     // In this order, since an alarm is raised before its operation starts.
     const occurrences = await unseen<{ operation: string }>(
       `/vnflcm/v1/vnf_lcm_op_occs?filter=(eq,vnfInstanceId,${this.instanceId});(eq,isAutomaticInvocation,true)`,

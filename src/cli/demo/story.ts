@@ -1,98 +1,87 @@
 import { fileURLToPath } from 'node:url';
 import type { Sandbox } from '../../sandbox/sandbox.js';
-import { zipFolder } from '../../vnfd/zip.js';
-import type { ApiClient } from './api-client.js';
+import { printable } from '../author/terminal.js';
+import { examine, onboard } from '../catalogue/onboard.js';
+import { nextSteps } from '../op/follow.js';
+import type { Remote } from '../remote.js';
+import { CONNECTORS, EXT_INSTANCES, INSTANCES, OPEN_OPERATION, PACKAGES, where } from '../remote/api.js';
+import type { Connector, Instance } from '../remote/api.js';
+import { occurrencesOf } from '../remote/find.js';
+import { addressesOf, vmNameOf } from '../vnf/show.js';
 import { Reactions } from './reactions.js';
-import { watch } from './watch.js';
+import { watchToEnd } from './watch.js';
 
-export const INSTANCES = '/vnflcm/v1/vnf_instances';
-const PACKAGES = '/vnfpkgm/v1/vnf_packages';
-const VNFD_ID = 'example-web-vnf';
-const NAME = 'demo';
+export const EXAMPLE = fileURLToPath(new URL('../../../examples/web-vnf', import.meta.url));
+export const NAME = 'demo';
 export const FIRST_VM = `${NAME}-web-0`;
-
-interface Instance {
-  id: string;
-  instantiationState: string;
-  vimConnectionInfo?: { id: string; interfaceInfo?: { endpoint?: string } }[];
-  instantiatedVnfInfo?: {
-    vnfcResourceInfo: {
-      metadata: { vim_vm_name: string };
-      vnfcCpInfo: { cpdId: string; cpProtocolInfo: { ipOverEthernet: { ipAddresses: { addresses: string[] }[] } }[] }[];
-    }[];
-  };
-}
+export const VIM = 'sandbox';
+const VNFD_ID = 'example-web-vnf';
 
 /** Does whatever is still missing for the example VNF to run, so that it can follow an earlier run of any length. */
-export async function deploy(api: ApiClient, sandbox: Sandbox, guestPort: number): Promise<string> {
-  await onboard(api);
-  const [existing] = await api.get<Instance[]>(`${INSTANCES}?vnfInstanceName=${NAME}&vnfdId=${VNFD_ID}&all_fields`);
-  const id = existing?.id ?? (await api.post(INSTANCES, { vnfdId: VNFD_ID, vnfInstanceName: NAME }));
+export async function deploy(remote: Remote, sandbox: Sandbox, guestPort: number): Promise<string> {
+  await connect(remote, sandbox);
+  if ((await remote.list(`${PACKAGES}?vnfdId=${VNFD_ID}`)).length === 0) {
+    await onboard(remote, await examine(remote, EXAMPLE));
+    console.log('• Onboarded the package examples/web-vnf');
+  }
+  const [existing] = await remote.list<Instance>(`${INSTANCES}?vnfInstanceName=${NAME}&vnfdId=${VNFD_ID}&all_fields`);
+  const id = existing?.id ?? (await remote.start('POST', INSTANCES, { vnfdId: VNFD_ID, vnfInstanceName: NAME }));
   console.log(`• ${existing ? 'Found' : 'Created'} the VNF instance ${id}`);
 
-  const known = existing?.vimConnectionInfo?.find((connection) => connection.id === sandbox.connection.id);
-  if (known && known.interfaceInfo?.endpoint !== sandbox.connection.interfaceInfo.endpoint) {
-    await api.send('PATCH', `/vnflcm/v1/ext/vnf_instances/${id}/vim_connections/${known.id}`, sandbox.connection);
-  }
-  const open = `filter=(eq,vnfInstanceId,${id});(in,operationState,STARTING,PROCESSING,ROLLING_BACK,FAILED_TEMP)`;
-  const [unfinished] = await api.get<{ id: string; operation: string; operationState: string }[]>(
-    `/vnflcm/v1/vnf_lcm_op_occs?${open}`,
-  );
+  // The VNF of an older data folder is on a connector of its own.
+  const known = existing?.vimConnectionInfo?.find((connection) => connection.id === VIM && connection.vimId !== VIM);
+  if (known && known.interfaceInfo?.endpoint !== sandbox.connection.interfaceInfo.endpoint)
+    await remote.send('PATCH', `${EXT_INSTANCES}/${id}/vim_connections/${known.id}`, sandbox.connection);
+  const [unfinished] = await occurrencesOf(remote, where('eq', 'vnfInstanceId', id), OPEN_OPERATION);
   if (unfinished?.operationState === 'FAILED_TEMP') {
-    console.log(
-      `• Its ${unfinished.operation} waits in FAILED_TEMP: ${api.url}/vnflcm/v1/vnf_lcm_op_occs/${unfinished.id}`,
-    );
+    console.log(printable([`• Its ${unfinished.operation} waits in FAILED_TEMP`, ...nextSteps(remote, unfinished)]));
     return id;
   }
   if (unfinished) {
     console.log(`• Its ${unfinished.operation} was interrupted, and goes on by itself`);
-    await watch(api, unfinished.id);
+    await watchToEnd(remote, unfinished.id);
   }
-  if ((await api.get<Instance>(`${INSTANCES}/${id}`)).instantiationState !== 'INSTANTIATED') {
-    const extVirtualLinks = [{ id: 'management', resourceId: 'mgmt', extCps: [{ cpdId: 'web_mgmt' }] }];
-    await run(api, id, 'Instantiating it', 'instantiate', {
+  if ((await remote.get<Instance>(`${INSTANCES}/${id}`)).instantiationState !== 'INSTANTIATED') {
+    await run(remote, id, 'Instantiating it', 'instantiate', {
       flavourId: 'default',
-      vimConnectionInfo: [sandbox.connection],
-      extVirtualLinks,
+      vimConnectionInfo: [{ id: VIM, vimId: VIM, vimType: sandbox.connection.vimType }],
+      extVirtualLinks: [{ id: 'management', resourceId: 'mgmt', extCps: [{ cpdId: 'web_mgmt' }] }],
       additionalParams: { MONITORING_AGENT: 'dmonaName://local_mona', HTTP_PORT: guestPort, SNMP_PORT: guestPort },
     });
   }
-  await showVms(api, id);
+  await showVms(remote, id);
   return id;
 }
 
-export async function liveOut(api: ApiClient, sandbox: Sandbox, id: string): Promise<void> {
-  const reactions = await Reactions.from(api, id);
+export async function liveOut(remote: Remote, sandbox: Sandbox, id: string): Promise<void> {
+  const reactions = await Reactions.from(remote, id);
   console.log(`• Breaking the VM ${FIRST_VM} behind the manager's back`);
   sandbox.breakVm(FIRST_VM);
   await reactions.showNext();
   console.log(`• Putting load on the VM ${FIRST_VM}`);
   sandbox.loadVm(FIRST_VM, 95);
   await reactions.showNext();
-  await run(api, id, 'Terminating it', 'terminate', { terminationType: 'GRACEFUL', gracefulTerminationTimeout: 30 });
-  await api.send('DELETE', `${INSTANCES}/${id}`);
+  await run(remote, id, 'Terminating it', 'terminate', { terminationType: 'GRACEFUL', gracefulTerminationTimeout: 30 });
+  await remote.send('DELETE', `${INSTANCES}/${id}`);
   console.log('• Deleted the VNF instance');
 }
 
-async function onboard(api: ApiClient): Promise<void> {
-  if ((await api.get<unknown[]>(`${PACKAGES}?vnfdId=${VNFD_ID}`)).length > 0) return;
-  const archive = await zipFolder(fileURLToPath(new URL('../../../examples/web-vnf', import.meta.url)));
-  await api.send('PUT', `${PACKAGES}/${await api.post(PACKAGES, {})}/package_content`, archive);
-  console.log('• Onboarded the package examples/web-vnf');
+/** The sandbox has another port than last time if that one was taken. */
+async function connect(remote: Remote, { connection }: Sandbox): Promise<void> {
+  const [known] = await remote.list<Connector>(`${CONNECTORS}?id=${VIM}`);
+  if (!known) await remote.send('POST', CONNECTORS, { ...connection, id: VIM });
+  else if (known.interfaceInfo?.endpoint !== connection.interfaceInfo.endpoint)
+    await remote.send('PATCH', `${CONNECTORS}/${VIM}`, connection);
 }
 
-async function run(api: ApiClient, id: string, title: string, task: string, request: object): Promise<void> {
+async function run(remote: Remote, id: string, title: string, task: string, request: object): Promise<void> {
   console.log(`• ${title}`);
-  await watch(api, await api.post(`${INSTANCES}/${id}/${task}`, request));
+  await watchToEnd(remote, await remote.start('POST', `${INSTANCES}/${id}/${task}`, request));
 }
 
-async function showVms(api: ApiClient, id: string): Promise<void> {
-  const { instantiatedVnfInfo } = await api.get<Instance>(`${INSTANCES}/${id}`);
-  console.log('• It has these VMs');
-  for (const { metadata, vnfcCpInfo } of instantiatedVnfInfo?.vnfcResourceInfo ?? []) {
-    const ports = vnfcCpInfo.map(
-      ({ cpdId, cpProtocolInfo }) => `${cpdId} ${cpProtocolInfo[0]?.ipOverEthernet.ipAddresses[0]?.addresses[0] ?? ''}`,
-    );
-    console.log(`    ${metadata.vim_vm_name.padEnd(12)} ${ports.join(', ')}`);
-  }
+async function showVms(remote: Remote, id: string): Promise<void> {
+  const vms = (await remote.get<Instance>(`${INSTANCES}/${id}`)).instantiatedVnfInfo?.vnfcResourceInfo ?? [];
+  console.log(
+    printable(['• It has these VMs', ...vms.map((vm) => `    ${vmNameOf(vm).padEnd(12)} ${addressesOf(vm)}`)]),
+  );
 }
