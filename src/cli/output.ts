@@ -16,8 +16,14 @@ export function tell({ json }: OutputFlags, ...lines: string[]): void {
   (json ? console.error : console.log)(printable(lines));
 }
 
+const warned = new Set<string>();
+
+/** Each is said once, though a preview and its operation both have it. */
 export function warn(warnings: string[] = []): void {
-  if (warnings.length > 0) console.error(printable(warnings.map((warning) => `Warning: ${warning}`)));
+  for (const warning of warnings) {
+    if (!warned.has(warning)) console.error(printable([`Warning: ${warning}`]));
+    warned.add(warning);
+  }
 }
 
 export function orElse(lines: string[], none: string): string[] {

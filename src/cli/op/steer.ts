@@ -36,7 +36,9 @@ export function decide(decision: 'retry' | 'rollback'): Run {
     const stopped = await follow(remote, flags, id);
     if (!stopped) return;
     demand(remote, flags, stopped, decision === 'retry' ? 'COMPLETED' : 'ROLLED_BACK');
-    report(flags, stopped, []);
+    const isEmpty = decision === 'rollback' && stopped.operation === 'INSTANTIATE';
+    const deletion = remote.command(`vnf delete ${short(stopped.vnfInstanceId)}`);
+    report(flags, stopped, isEmpty ? [`The VNF is NOT_INSTANTIATED again. To remove its record: ${deletion}`] : []);
   };
 }
 

@@ -35,7 +35,7 @@ export async function find<T extends { id: string }>(remote: Remote, sought: Sou
 /** A whole id comes first, then a name, then the start of an id. */
 export async function findIfAny<T extends { id: string }>(
   remote: Remote,
-  { noun, paths, name }: Sought,
+  { paths, name }: Sought,
   ref: string,
 ): Promise<T | undefined> {
   const filters = [
@@ -48,10 +48,7 @@ export async function findIfAny<T extends { id: string }>(
     if (found.length === 1) return found[0];
     if (found.length > 1) {
       const ids = listOf(found.map(({ id }) => id));
-      throw new Problem(
-        'InvalidRequest',
-        `${quoted(ref)} fits ${found.length} ${noun}s. Give one of their ids: ${ids}.`,
-      );
+      throw new Problem('InvalidRequest', `${quoted(ref)} is ambiguous. Give one of these ids: ${ids}.`);
     }
   }
   return undefined;
@@ -91,11 +88,13 @@ export async function occurrencesOf(remote: Remote, ...filter: Parameters<typeof
 
 /** A VNF stands for its latest operation. */
 export async function findOccurrence(remote: Remote, ref: string): Promise<Occurrence> {
-  const vnf = await findIfAny<Instance>(remote, VNFS, ref);
-  const sought = { noun: 'operation', paths: [OCCURRENCES, EXT_OCCURRENCES], list: 'op list' };
-  const found = vnf
-    ? (await occurrencesOf(remote, where('eq', 'vnfInstanceId', vnf.id))).at(-1)
-    : await find<Occurrence>(remote, sought, ref);
-  if (found) return remote.get(`${OCCURRENCES}/${found.id}`);
+  // One search, so that the start of an id which both a VNF and an operation have is refused.
+  const paths = [OCCURRENCES, EXT_OCCURRENCES, INSTANCES];
+  const [named, another] = await remote.list<Instance>(query(INSTANCES, [where('eq', 'vnfInstanceName', ref)]));
+  const sought = another ? VNFS : { noun: 'operation or VNF', paths, list: 'op list' };
+  const found = named && !another ? named : await find<Instance | Occurrence>(remote, sought, ref);
+  const latest =
+    'operation' in found ? found : (await occurrencesOf(remote, where('eq', 'vnfInstanceId', found.id))).at(-1);
+  if (latest) return remote.get(`${OCCURRENCES}/${latest.id}`);
   throw new Problem('NotFound', `VNF ${quoted(ref)} has had no operation. See: ${remote.command('op list')}`);
 }

@@ -45,7 +45,7 @@ export function vnfCommand(): Command {
     description: 'Onboard a package, create a VNF and instantiate it',
     notes:
       '<package> is a folder, a zip or a YAML file, or the descriptor_id or id of an onboarded package.\n' +
-      'Give it alone to learn which networks and inputs it needs.',
+      'With --dry-run and no other flag, it lists the networks and inputs that the package needs.',
     examples: [
       DEPLOY,
       'vnf deploy examples/web-vnf --name shop --level large --network web_mgmt=mgmt --dry-run',

@@ -33,6 +33,7 @@ export async function deploy(remote: Remote, flags: DeployFlags, ref: string): P
     throw withNetworkFlags(error, outline, request);
   });
   if (flags.dryRun && preview) return showPreview(flags, `INSTANTIATE of ${naming.name}`, preview);
+  warn(preview?.warnings);
 
   const made: string[] = [];
   const takeBack = async (): Promise<void> => {

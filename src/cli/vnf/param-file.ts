@@ -78,18 +78,42 @@ function mapping(text: string, refuse: Refuse): KeyValuePairs {
     if (!(error instanceof YAMLException)) throw error;
     const at = `at line ${(error.mark?.line ?? 0) + 1}`;
     if (/duplicate/.test(error.reason)) throw refuse(`gives a name a second time ${at}`, 'Give it once.');
+    if (json === undefined) refuseCopied(text, refuse);
     if (json === undefined)
       throw refuse(
         `is not valid YAML or JSON ${at}`,
         'Check its quotes, brackets and indentation, which takes no tabs.',
       );
   }
-  const [content, another] = json === undefined ? documents.filter((one) => one !== null && one !== '') : [json];
+  const [content, another] =
+    json === undefined ? documents.filter((one) => one !== null && one !== '') : [asWritten(json, documents[0])];
   if (content === undefined) throw refuse('is empty');
   if (another !== undefined) throw refuse('holds several documents', 'Keep one.');
+  if (!isMapping(content)) refuseCopied(text, refuse);
   if (!isMapping(content)) throw refuse('does not give names with their values');
   if (json === undefined) refuseSlips(content, refuse);
   return content;
+}
+
+/** A number that JSON would round or shorten, such as a serial number or 1.10, stays the text that YAML has read. */
+function asWritten(json: unknown, yaml: unknown): unknown {
+  if (typeof json === 'number') return typeof yaml === 'string' && yaml !== String(json) ? yaml : json;
+  if (Array.isArray(json)) return json.map((item, index) => asWritten(item, Array.isArray(yaml) && yaml[index]));
+  if (!isMapping(json) || !isMapping(yaml)) return json;
+  return Object.fromEntries(Object.entries(json).map(([name, member]) => [name, asWritten(member, yaml[name])]));
+}
+
+/** What comes along with text from a web page or a chat, and is hard to see or easy to overlook. */
+function refuseCopied(text: string, refuse: Refuse): void {
+  const traces: [RegExp, string, string][] = [
+    [/^\s*```/, 'a line of backticks', 'Remove it.'],
+    [/^\s*\/[/*]/, 'a remark that neither YAML nor JSON allows', 'Begin it with #, or remove it.'],
+    [/^ *\u00a0|:\u00a0/, 'a no-break space', 'Replace it with a plain one.'],
+  ];
+  for (const [index, line] of text.split('\n').entries()) {
+    const [, cause, cure] = traces.find(([pattern]) => pattern.test(line)) ?? [];
+    if (cause) throw refuse(`has ${cause} at line ${index + 1}`, cure);
+  }
 }
 
 /** YAML reads almost anything, so what was meant as JSON or as KEY=VALUE would be misread without a word. */
