@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { expect } from 'chai';
 import { scratchFolder } from '../support/backends.js';
 import { Client, INSTANCES } from '../support/client.js';
+import { command } from '../support/commands.js';
 import { embeddedPids, killWhole, vnfm } from '../support/server-process.js';
 
 describe('the vnfm command', function () {
@@ -19,7 +20,9 @@ describe('the vnfm command', function () {
     const data = scratchFolder();
     const args = ['--data', data, '--port', '0'];
     const first = vnfm(['demo', ...args]);
-    const [, id] = await first.printed(/Created the VNF instance (\S+)[^]*Temporal UI +http[^]*Serving/);
+    const [, id] = await first.printed(
+      /Created the VNF instance (\S+)[^]*Console +http\S+\/console[^]*Temporal UI +http[^]*Serving/,
+    );
     expect(statSync(data).mode & 0o777).to.equal(0o700);
     const rival = vnfm(['serve', ...args]);
     expect(await rival.exited).to.equal(1);
@@ -31,7 +34,9 @@ describe('the vnfm command', function () {
     expect(second.output()).to.include(`Found the VNF instance ${id}`).and.not.include('Instantiating');
     const api = new Client(url!);
     expect(await api.get(INSTANCES)).to.have.length(1);
-    await api.run(id!, 'scale', { type: 'SCALE_OUT', aspectId: 'web_tier' });
+    const [, suggested] = await second.printed(/vnfm (vnf scale .*)/);
+    await command(0, suggested!.split(' '), { VNFM_URL: new URL(url!).origin });
+    expect((await api.instance(id!)).instantiatedVnfInfo.vnfcResourceInfo).to.have.length(3);
 
     const children = embeddedPids(data);
     expect(await second.stop()).to.equal(0);
