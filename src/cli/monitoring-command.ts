@@ -10,6 +10,7 @@ import type { Remote, RemoteFlags } from './remote.js';
 import { AGENTS, EXT_INSTANCES, OCCURRENCES, type Occurrence } from './remote/api.js';
 import { addRemote, examplesText, repeatable } from './remote/command.js';
 import { findVnf, namesOf } from './remote/find.js';
+import { interruption, INTERRUPTED } from './remote/interruption.js';
 import { fields, table } from './table.js';
 
 const AT_ONCE = 8;
@@ -115,20 +116,24 @@ async function migrateAll(
   const nameOf = await namesOf(remote, ids);
   if (flags.dryRun) {
     const lines = ids.map((id) => `${nameOf(id)} would move from ${from.id} to ${to.id}.`);
-    return report(
+    report(
       flags,
       ids.map((id) => ({ vnfInstanceId: id })),
       [...lines, 'This was a dry run, and nothing was changed.'],
     );
+    return;
   }
 
+  const signal = interruption();
   const queue = ids.values();
   const moves: Move[] = [];
   const work = async (): Promise<void> => {
     for (const id of queue) {
-      const move = await migrate(remote, id, { monitoringAgent: `dmonaName://${to.id}`, key: flags.key });
+      if (signal.aborted) return;
+      const move = await migrate(remote, id, { monitoringAgent: `dmonaName://${to.id}`, key: flags.key }, signal);
       const { operationState = 'refused', vnfLcmOpOccId, detail } = move;
-      const more = detail && vnfLcmOpOccId && `See: ${remote.command(`op show ${short(vnfLcmOpOccId)}`)}`;
+      const more =
+        operationState !== 'COMPLETED' && vnfLcmOpOccId && `See: ${remote.command(`op show ${short(vnfLcmOpOccId)}`)}`;
       tell(flags, [id, nameOf(id), operationState, detail, more].filter(Boolean).join('  '));
       moves.push(move);
     }
@@ -137,6 +142,10 @@ async function migrateAll(
   const moved = moves.filter(({ operationState }) => operationState === 'COMPLETED').length;
   const summary = `${moved} of ${ids.length} VNFs were moved from ${from.id} to ${to.id}.`;
   report(flags, moves, moved === ids.length ? [summary] : []);
+  if (moved < ids.length && signal.aborted) {
+    process.exitCode = INTERRUPTED;
+    throw new Problem('Cancelled', `${summary} The moves that had begun keep running. Run this again for the rest.`);
+  }
   if (moved < ids.length) throw new Problem('Conflict', `${summary} Put right what is said above, and run this again.`);
 }
 
@@ -150,13 +159,14 @@ async function chosenOf(remote: Remote, agent: MonitoringAgent, refs: string[] |
   throw new Problem('Conflict', `The agent ${agent.id} does not watch ${foreign.ref}. ${cure}`);
 }
 
-async function migrate(remote: Remote, vnfInstanceId: string, body: object): Promise<Move> {
+async function migrate(remote: Remote, vnfInstanceId: string, body: object, signal: AbortSignal): Promise<Move> {
   try {
     const vnfLcmOpOccId = await remote.start('POST', `${EXT_INSTANCES}/${vnfInstanceId}/monitoring/migrate`, body);
     for (;;) {
       await sleep(POLL_MS);
       const { operationState, error } = await remote.get<Occurrence>(`${OCCURRENCES}/${vnfLcmOpOccId}`);
-      if (!isRunning(operationState)) return { vnfInstanceId, vnfLcmOpOccId, operationState, detail: error?.detail };
+      if (!isRunning(operationState) || signal.aborted)
+        return { vnfInstanceId, vnfLcmOpOccId, operationState, detail: error?.detail };
     }
   } catch (error) {
     if (isProblem(error)) return { vnfInstanceId, detail: error.message };

@@ -31,7 +31,9 @@ async function runSandbox({ port, data, guestHttp: httpPort, guestSnmp: snmpPort
     const cause = messageOf(error).replace(/\.$/, '');
     throw new Problem('InvalidSetup', `The sandbox cannot start: ${cause}. ${cure}`, { cause: error });
   });
-  console.error(`The sandbox listens on ${sandbox.url}; Ctrl-C stops it. Put this in an instantiate request:`);
+  console.error(
+    `The sandbox listens on ${sandbox.url}; Ctrl-C stops it. Give this to "vnfm vim add --file", or put it in a request:`,
+  );
   console.log(JSON.stringify({ vimConnectionInfo: [sandbox.connection] }, null, 2));
   await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   await sandbox.close();

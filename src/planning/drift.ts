@@ -1,6 +1,6 @@
 import type { Finding } from '../schemas/inspection.js';
 import { NOUN } from './diff.js';
-import { attachmentsOf, byUid, specsOf } from './layout.js';
+import { byUid, specsOf } from './layout.js';
 import type { PortAddresses, Resource, ServerSpec, Spec } from './layout.js';
 import type { Sighting } from './reconcile.js';
 
@@ -15,7 +15,9 @@ export function driftOf(recorded: Resource[], wanted: Spec[], seen: Sighting[]):
   const [records, specs] = [byUid(recorded), new Map(wanted.map((spec) => [spec.uid, spec]))];
   const shouldBe = ({ spec }: Resource): Spec => specs.get(spec.uid) ?? spec;
   const servers = specsOf('server', recorded.filter(({ built }) => built).map(shouldBe));
-  const holders = new Map(servers.flatMap((server) => attachmentsOf(server).map((uid) => [uid, server] as const)));
+  const holders = new Map(
+    servers.flatMap((one) => [...one.ports, ...one.dataVolumes].map((uid) => [uid, one] as const)),
+  );
 
   const changesOf = (resource: Resource, sighting: Sighting): string[] => {
     const spec = shouldBe(resource);

@@ -62,12 +62,16 @@ describe('the command line, given bad input', function () {
 
   it('tells a missing login from a wrong one, and takes the secret from a file or the environment', async () => {
     await stack.restart({ 'security.user.name': 'ops', 'security.user.password': 'a-long-secret' });
+    const printed = saved('sandbox.json', JSON.stringify({ vimConnectionInfo: [stack.sandbox.connection] }));
     const [none, wrong, secretless, fromFile, fromEnv] = await Promise.all([
       vnfm.refused('vim list'),
       vnfm.refused('vim list --client ops', { VNFM_CLIENT_SECRET: 'wrong' }),
       vnfm.refused('vim list --client ops'),
       vnfm.ok(`vim show lab --client ops --secret-file ${saved('secret', 'a-long-secret\r\n')}`),
-      vnfm.ok('vim check lab --json', { VNFM_CLIENT_ID: 'ops', VNFM_CLIENT_SECRET: 'a-long-secret' }),
+      vnfm.ok(`vim add second --file ${printed} --json`, {
+        VNFM_CLIENT_ID: 'ops',
+        VNFM_CLIENT_SECRET: 'a-long-secret',
+      }),
     ]);
     expect(none).to.include('needs a login. Give --client');
     expect(wrong).to.include('refused the login of client ops');
@@ -75,7 +79,7 @@ describe('the command line, given bad input', function () {
     expect(fromFile)
       .to.match(/username +vnfm/)
       .and.not.include('lab-password');
-    expect(JSON.parse(fromEnv)).to.include({ id: 'lab' });
+    expect(JSON.parse(fromEnv)).to.include({ id: 'second', vimType: 'OPENSTACK_V3' });
   });
 });
 

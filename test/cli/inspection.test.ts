@@ -1,7 +1,12 @@
 import { expect } from 'chai';
+import { PACKAGES } from '../support/client.js';
 import { act, deleteBehindOurBack, named } from '../support/meddling.js';
 import { hold, labelsOf } from '../support/steering.js';
+import { webRequest } from '../support/vnfs.js';
 import { deployWatched, GUEST_PORT } from '../support/watched.js';
+import { startStandIn as startCsp } from '../vims/csp/stand-in.js';
+import { DISKLESS, disklessPackage } from '../vims/example.js';
+import { startVcd } from '../vims/vcd/stand-in.js';
 import { harmless, useLab, web } from './shell.js';
 
 const EXT = '/vnflcm/v1/ext/vnf_instances';
@@ -93,6 +98,31 @@ describe('previews and audits', function () {
     expect(await proven(id, 'heal', {})).to.include(`delete stray port ${twin.id}`);
     expect((await api.get(`${EXT}/${id}/audit`)).findings).to.deep.equal([]);
   });
+
+  for (const [title, start] of Object.entries({ 'Cisco CSP': startCsp, 'vCloud Director': startVcd })) {
+    it(`previews and audits on ${title}`, async () => {
+      const { api } = stack;
+      const vim = await start();
+      try {
+        if ((await api.get(`${PACKAGES}?vnfdId=${DISKLESS}`)).length === 0) await api.onboard(await disklessPackage());
+        const id = await api.create(DISKLESS);
+        const extVirtualLinks = [{ id: 'm', resourceId: vim.seeds.networks[0].name, extCps: [{ cpdId: 'web_mgmt' }] }];
+        await proven(id, 'instantiate', webRequest(vim.connection, { extVirtualLinks }));
+        expect(await api.get(`${EXT}/${id}/audit`)).to.deep.include({ recorded: 6, findings: [] });
+
+        const [first, second] = (await api.instance(id)).instantiatedVnfInfo.vnfcResourceInfo;
+        await vim.destroy(first.computeResource.resourceId);
+        await vim.powerOff(second.computeResource.resourceId);
+        const { findings } = await api.get(`${EXT}/${id}/audit`);
+        expect(findings.map(({ type, kind }: any) => `${type} ${kind}`)).to.have.members([
+          'MISSING server',
+          'CHANGED server',
+        ]);
+      } finally {
+        await vim.stop();
+      }
+    });
+  }
 
   it('exits with 2 when it cannot tell', async () => {
     const id = await web(stack, 'unsure');

@@ -28,7 +28,8 @@ export function decide(decision: 'retry' | 'rollback'): Run {
     const { id } = occurrence;
     if (flags.dryRun) {
       const preview = await remote.post<OperationPreview>(`${EXT_OCCURRENCES}/${id}/preview/${decision}`);
-      return showPreview(flags, `A ${decision} of ${titleOf(occurrence)}`, preview);
+      showPreview(flags, `A ${decision} of ${titleOf(occurrence)}`, preview);
+      return;
     }
     interruption();
     await remote.send('POST', `${OCCURRENCES}/${id}/${decision}`);

@@ -75,18 +75,19 @@ class Story {
 
   tell(occurrence: Occurrence, steps: Step[]): void {
     const { operationState: state, startTime } = occurrence;
-    if (state !== this.state) this.enter(occurrence);
-    if (steps.length > 0) this.steps = steps;
-    this.tick(steps.filter(({ done }) => done));
-
-    const busy = steps.filter(({ done, attempts }) => !done && attempts > 0);
-    for (const { label } of busy.filter(({ attempts }) => attempts > 1))
-      this.once('  ! ', 'yellow', `${label} is being tried again`);
-    const count = steps.length > 0 ? `${steps.filter(({ done }) => done).length} of ${steps.length} steps done, ` : '';
+    const done = steps.filter((step) => step.done);
+    const busy = steps.filter((step) => !step.done && step.attempts > 0);
+    const count = steps.length > 0 ? `${done.length} of ${steps.length} steps done, ` : '';
     this.progress.show(
       busy.map(({ label }) => label),
       count + duration(Date.now() - Date.parse(startTime)),
     );
+
+    if (state !== this.state) this.enter(occurrence);
+    if (steps.length > 0) this.steps = steps;
+    this.tick(done);
+    for (const { label } of busy.filter(({ attempts }) => attempts > 1))
+      this.once('  ! ', 'yellow', `${label} is being tried again`);
   }
 
   private enter(occurrence: Occurrence): void {

@@ -141,7 +141,12 @@ async function pathOf(remote: Remote, id: string): Promise<string> {
 }
 
 async function detailsOf({ file, cloud, cloudsFile, fromEnv }: VimFlags): Promise<Details | undefined> {
-  if (file !== undefined) return readYaml(file, '--file');
+  if (file !== undefined) {
+    const content = await readYaml(file, '--file');
+    // As `vnfm sandbox` prints it, and as a request has it.
+    const connections: unknown = content.vimConnectionInfo;
+    return Array.isArray(connections) && connections.length === 1 ? { ...(connections[0] as Details) } : content;
+  }
   if (cloud !== undefined) return fromCloudsYaml(cloud, cloudsFile, process.env);
   if (cloudsFile !== undefined)
     throw new Problem('InvalidRequest', '--clouds-file needs the name of one of its clouds. Add --cloud NAME.');

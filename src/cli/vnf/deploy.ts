@@ -32,7 +32,10 @@ export async function deploy(remote: Remote, flags: DeployFlags, ref: string): P
   const preview = await previewOf(remote, flags, source, naming, request).catch((error: unknown) => {
     throw withNetworkFlags(error, outline, request);
   });
-  if (flags.dryRun && preview) return showPreview(flags, `INSTANTIATE of ${naming.name}`, preview);
+  if (flags.dryRun && preview) {
+    showPreview(flags, `INSTANTIATE of ${naming.name}`, preview);
+    return;
+  }
   warn(preview?.warnings);
 
   const made: string[] = [];
@@ -63,7 +66,7 @@ export async function deploy(remote: Remote, flags: DeployFlags, ref: string): P
   const instance = await remote.get<Instance>(`${INSTANCES}/${stopped.vnfInstanceId}`);
   const vms = counted(instance.instantiatedVnfInfo?.vnfcResourceInfo?.length ?? 0, 'VM');
   const next = remote.command(`vnf show ${withRef(instance, naming.name).ref}`);
-  report(flags, instance, [...vmTable(instance), '', `${naming.name} is deployed, with ${vms}. See: ${next}`]);
+  report(flags, instance, [...vmTable(instance, false), '', `${naming.name} is deployed, with ${vms}. See: ${next}`]);
 }
 
 /** Returns the occurrence's id, or nothing after a Ctrl-C. The path of each thing that it stores goes into `made`. */

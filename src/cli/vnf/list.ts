@@ -9,7 +9,10 @@ import { table } from '../table.js';
 /** It reads no VNF's resources, so that a long list stays quick. */
 export async function listVnfs(remote: Remote, flags: RemoteFlags & { filter?: string }, part?: string): Promise<void> {
   const filter = [part !== undefined && where('cont', 'vnfInstanceName', part), flags.filter];
-  if (flags.json) return report(flags, await remote.list(query(INSTANCES, filter, 'all_fields')), []);
+  if (flags.json) {
+    report(flags, await remote.list(query(INSTANCES, filter, 'all_fields')), []);
+    return;
+  }
   const [instances, stopped, open, alarms] = await Promise.all([
     remote.list<Instance>(query(INSTANCES, filter, 'exclude_default&fields=vimConnectionInfo')),
     remote.list<Instance>(

@@ -1,6 +1,8 @@
-/** A VNF's inputs, from flags, files, variables and prompts. No message quotes a value, which may be a secret. */
+/** A VNF's inputs, from flags, files, variables and prompts. */
 import { Problem } from '../../schemas/errors.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
+import { withoutSecrets } from '../../schemas/secrets.js';
+import { warn } from '../output.js';
 import { askSecret } from '../secret.js';
 import { readParamFile } from './param-file.js';
 
@@ -46,6 +48,8 @@ export function pairOf(text: string, flag: string, form: string): [string, strin
 async function secretOf(key: string): Promise<string> {
   if (key.includes('='))
     throw new Problem('InvalidRequest', '--secret-param takes only the name of an input. Leave its value out.');
+  if (Object.hasOwn(withoutSecrets({ [key]: '' }), key))
+    warn([`The server knows a secret by its name, such as ${key}_SECRET, and will show ${key} to whoever may read.`]);
   const secret = process.env[key] || (await askSecret(`Value of ${key}`));
   if (secret) return secret;
   throw new Problem('InvalidRequest', `The input ${key} has no value. Set the variable ${key}, or use --param-file.`);

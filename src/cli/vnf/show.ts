@@ -11,7 +11,10 @@ type Vm = NonNullable<NonNullable<Instance['instantiatedVnfInfo']>['vnfcResource
 
 export async function showVnf(remote: Remote, flags: RemoteFlags, ref: string): Promise<void> {
   const { ref: _ref, ...vnf } = await findVnf(remote, ref);
-  if (flags.json) return report(flags, vnf, []);
+  if (flags.json) {
+    report(flags, vnf, []);
+    return;
+  }
   const { id, instantiatedVnfInfo: info } = vnf;
   const [occurrences, alarms, monitors] = await Promise.all([
     occurrencesOf(remote, where('eq', 'vnfInstanceId', id)),
@@ -62,9 +65,9 @@ export async function showVnf(remote: Remote, flags: RemoteFlags, ref: string): 
   ]);
 }
 
-export function vmTable({ instantiatedVnfInfo: info }: Instance): string[] {
+export function vmTable({ instantiatedVnfInfo: info }: Instance, withIds = true): string[] {
   const rows = (info?.vnfcResourceInfo ?? [])
-    .map((vm) => [vmNameOf(vm), vm.zoneId, addressesOf(vm), vm.computeResource.resourceId] as const)
+    .map((vm) => [vmNameOf(vm), vm.zoneId, addressesOf(vm), withIds ? vm.computeResource.resourceId : ''] as const)
     .sort(([one], [other]) => one.localeCompare(other, 'en', { numeric: true }));
   return section(
     ['VM', 'Zone', 'Addresses', 'ID on the VIM'],
