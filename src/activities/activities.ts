@@ -1,6 +1,7 @@
 import type { Services } from '../clients/services.js';
 import { deliver } from './deliver.js';
 import { requestGrant } from './grant.js';
+import { rememberedIds } from './log-ids.js';
 import { look, lookIfPossible } from './look.js';
 import { checkModification } from './modification.js';
 import { planMonitoring } from './monitors/infra.js';
@@ -36,7 +37,8 @@ export type Bookkeeping = Bound<typeof inside>;
 
 /** Arguments and results go into workflow histories, so they hold ids and labels only. */
 export function createActivities(services: Services): object {
+  const idsOf = rememberedIds(services.store);
   return Object.fromEntries(
-    Object.entries({ ...outside, ...inside }).map(([name, work]) => [name, supervise(services, work)]),
+    Object.entries({ ...outside, ...inside }).map(([name, work]) => [name, supervise(services, idsOf, work)]),
   );
 }

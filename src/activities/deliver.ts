@@ -27,7 +27,7 @@ const MAX_WAIT_MS = 60_000;
 
 /** Sends a batch in order, removing each notification only after its answer: so at least once. */
 export async function deliver(attempt: Attempt, subscriptionId: string, failures: number): Promise<Delivery> {
-  const { store, settings, log } = attempt;
+  const { store, settings, log, metrics } = attempt;
   const subscription = readable(await store.subscriptions.findOne({ _id: subscriptionId }));
   if (!subscription) {
     await store.outbox.deleteMany({ subscriptionId });
@@ -42,8 +42,13 @@ export async function deliver(attempt: Attempt, subscriptionId: string, failures
 
   for (const [position, mail] of batch.entries()) {
     const failure = await send(attempt, subscriber, bodyOf(mail, subscription, apiRoot));
+    metrics.notifications.inc({ result: failure ? 'failed' : 'delivered' });
     if (failure && (await keep(attempt, mail, failure))) {
-      log.warn({ subscriptionId, detail: failure.detail }, 'A notification will be sent again');
+      const { vnfInstanceId, vnfLcmOpOccId: occurrenceId } = mail.notification;
+      log.warn(
+        { subscriptionId, vnfInstanceId, occurrenceId, detail: failure.detail },
+        'A notification will be sent again',
+      );
       const backOff = settings['notification.retryInterval'] * 2 ** Math.min(position > 0 ? 0 : failures, 20);
       return {
         more: true,
@@ -74,14 +79,16 @@ async function send(
 
 /** One notification must not block its queue for ever, and a subscriber that never returns must not fill the disk. */
 async function keep(
-  { store, settings, log }: Attempt,
+  { store, settings, log, metrics }: Attempt,
   mail: OutboxDoc,
   { refused, detail }: Failure,
 ): Promise<boolean> {
   const { subscriptionId } = mail;
+  const { id: notificationId, vnfInstanceId, vnfLcmOpOccId: occurrenceId } = mail.notification;
   const oldest = new Date(Date.now() - settings['notification.maxAgeHours'] * 3_600_000);
   if (mail.createdAt < oldest) {
     const { deletedCount } = await store.outbox.deleteMany({ subscriptionId, createdAt: { $lt: oldest } });
+    metrics.notifications.inc({ result: 'dropped' }, deletedCount);
     log.error(
       { subscriptionId, detail },
       `${deletedCount} notifications passed notification.maxAgeHours and were dropped`,
@@ -89,8 +96,9 @@ async function keep(
     return false;
   }
   if (refused && mail.refusals >= settings['notification.maxRetries']) {
+    metrics.notifications.inc({ result: 'dropped' });
     log.error(
-      { subscriptionId, notificationId: mail.notification.id, detail },
+      { subscriptionId, notificationId, vnfInstanceId, occurrenceId, detail },
       'A notification was refused too often and was dropped',
     );
     return false;

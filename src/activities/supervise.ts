@@ -1,6 +1,7 @@
 import { ApplicationFailure, Context } from '@temporalio/activity';
 import type { Services } from '../clients/services.js';
 import { isProblem, messageOf, Problem } from '../schemas/errors.js';
+import { addLogIds, withLogIds, type LogIds } from '../schemas/log-context.js';
 import { isStoreOutage } from '../store/outages.js';
 
 /** The first argument of every activity. */
@@ -11,12 +12,13 @@ export interface Attempt extends Services {
 
 const HEARTBEAT_MS = 1000;
 
-/** Adds what every activity needs: heartbeats, and the one decision between trying again and giving up. */
+/** Adds what every activity needs: its ids in the log, heartbeats, and the one decision between trying again and giving up. */
 export function supervise(
   services: Services,
+  idsOf: (workflowId: string) => Promise<LogIds>,
   work: (attempt: Attempt, ...args: never[]) => Promise<unknown>,
 ): (...args: never[]) => Promise<unknown> {
-  return async (...args) => {
+  const run = async (args: never[]): Promise<unknown> => {
     const context = Context.current();
     let failingSince = (context.info.heartbeatDetails as number | undefined) ?? undefined;
     const beat = (): void => {
@@ -24,6 +26,7 @@ export function supervise(
     };
     const heartbeats = setInterval(beat, HEARTBEAT_MS);
     try {
+      addLogIds(await idsOf(context.info.workflowExecution?.workflowId ?? ''));
       return await work({ ...services, signal: context.cancellationSignal }, ...args);
     } catch (error) {
       context.cancellationSignal.throwIfAborted();
@@ -31,6 +34,11 @@ export function supervise(
       if (isStoreOutage(error)) throw ApplicationFailure.retryable('MongoDB cannot be reached.', 'Unavailable');
       if (!isProblem(error, 'Unavailable')) throw lasting(asProblem(services, error));
 
+      if (failingSince === undefined)
+        services.log.warn(
+          { activity: context.info.activityType, detail: error.message },
+          'An activity will be tried again',
+        );
       failingSince ??= Date.now();
       const patience = services.settings['operation.retrySeconds'];
       const left = patience - (Date.now() - failingSince) / 1000;
@@ -45,6 +53,7 @@ export function supervise(
       clearInterval(heartbeats);
     }
   };
+  return (...args) => withLogIds({}, () => run(args));
 }
 
 function asProblem({ log }: Services, error: unknown): Problem {

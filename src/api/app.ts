@@ -1,7 +1,5 @@
 import express, { Router, type Express, type RequestHandler } from 'express';
 import { Problem } from '../schemas/errors.js';
-import type { Log } from '../schemas/log.js';
-import type { Settings } from '../schemas/settings.js';
 import { faultInterface } from './alarms.js';
 import { grantInterface, packageInterface } from './built-in-nfvo.js';
 import { connectorResources } from './connectors.js';
@@ -12,7 +10,9 @@ import type { Interface } from './endpoint.js';
 import { indicatorInterface } from './indicators.js';
 import { inspectionResources } from './inspection.js';
 import { instanceResources } from './instances.js';
+import { metricsRoutes } from './metrics.js';
 import { agentInterface, monitoringResources } from './monitoring.js';
+import { noteRoute, observe } from './observe.js';
 import { occurrenceResources } from './occurrences.js';
 import { overviewResources } from './overview.js';
 import { performanceInterface } from './performance.js';
@@ -31,11 +31,16 @@ export interface Served {
   checkReady?: () => Promise<void>;
 }
 
-export function createApp(served: Served, settings: Settings, log: Log): Express {
+export function createApp(served: Served, services: Pick<Api, 'settings' | 'log' | 'metrics'>): Express {
+  const { settings, log } = services;
   const starting = (): never => {
     throw new Problem('Unavailable', 'The server is starting. Try again shortly.', { retryAfterSeconds: 1 });
   };
   const health = Router()
+    .use((_request, response, next) => {
+      noteRoute(response, '/health', { routine: true });
+      next();
+    })
     .get('/live', (_request, response) => void response.json({ status: 'live' }))
     .get('/ready', async (_request, response) => {
       await (served.checkReady ?? starting)();
@@ -51,6 +56,7 @@ export function createApp(served: Served, settings: Settings, log: Log): Express
     .disable('etag')
     .set('trust proxy', settings['server.trustedProxies'] ?? false)
     .set('client certificates', settings['server.tls.clientCaFile'] !== undefined)
+    .use(observe(services))
     .use((_request, response, next) => {
       response.set('X-Content-Type-Options', 'nosniff');
       next();
@@ -63,7 +69,7 @@ export function createApp(served: Served, settings: Settings, log: Log): Express
     .use(problemHandler(log));
 }
 
-/** All that is served, apart from health, the token endpoint and this table's own description. */
+/** All that is served, apart from health, metrics, the token endpoint and this table's own description. */
 export function interfacesOf(api: Api): Interface[] {
   const lifecycle: Interface = {
     name: 'vnflcm',
@@ -89,6 +95,13 @@ export function interfacesOf(api: Api): Interface[] {
   ];
 }
 
+/** Beside health, a worker serves only its metrics, under the same rules as the API. */
+export function workerRoutes(api: Api, authenticator: Authenticator): Router {
+  return Router()
+    .all('/metrics', refuseForeignOrigin(api), requireLogin(api, authenticator), limitRate(api.settings))
+    .use(metricsRoutes(api));
+}
+
 export function apiRoutes(api: Api, authenticator: Authenticator): Router {
   const interfaces = interfacesOf(api);
   // ONAP's adapter expects the second spelling.
@@ -98,7 +111,7 @@ export function apiRoutes(api: Api, authenticator: Authenticator): Router {
     .all(tokenPaths, tokenEndpoint(authenticator))
     .use(consoleRoutes(api))
     .use(requireLogin(api, authenticator), limitRate(api.settings))
-    .use(routerOf(api, interfaces), descriptionRoutes(api, interfaces))
+    .use(routerOf(api, interfaces), descriptionRoutes(api, interfaces), metricsRoutes(api))
     .use('/vnfpkgm/v1', (_request, _response, next) => {
       if (!api.catalogue) {
         throw new Problem('NotFound', 'Packages come from the NFVO in nfvo.apiRoot. Onboard them there.');

@@ -10,4 +10,6 @@ export interface Api extends Lifecycle {
   /** Absent when an outside NFVO holds the packages. */
   catalogue?: Catalogue;
   agents: RemoteAgents;
+  /** The metrics, in Prometheus's text format. */
+  scrape: () => Promise<string>;
 }

@@ -1,9 +1,12 @@
 import { Router, type Request, type Response } from 'express';
 import { Problem } from '../schemas/errors.js';
+import { addLogIds } from '../schemas/log-context.js';
 import { ApiVersionInformation } from '../schemas/representations.js';
 import { SOL002_PREFIX } from '../schemas/sol002.js';
+import { logIdsOf } from '../store/occurrences.js';
 import type { Api } from './context.js';
 import { show, type Endpoint, type Interface, type Method, type Resource } from './endpoint.js';
+import { noteRoute } from './observe.js';
 import { baseOf } from './public-address.js';
 import { authorize, callerOf } from './security/access.js';
 
@@ -62,6 +65,9 @@ async function serve(
 ): Promise<void> {
   const method = (request.method === 'HEAD' ? 'GET' : request.method) as Method;
   const endpoint = Object.hasOwn(resource.methods, method) ? resource.methods[method] : undefined;
+  const caller = callerOf(request);
+  const { id = '', child = '' } = request.params as Record<string, string>;
+  noteRoute(response, `/${served.name}${resource.path}`, { client: caller.id, routine: endpoint?.forAgents });
   response.set('Version', served.versions.at(-1));
   if (!endpoint) {
     const allowed = Object.keys(resource.methods).join(', ');
@@ -71,15 +77,14 @@ async function serve(
       `This resource does not take ${request.method}. Use ${allowed}.${resource.hint ?? ''}`,
     );
   }
-  const caller = callerOf(request);
   const sol002 = prefix === SOL002_PREFIX;
   authorize(caller, endpoint.forAgents ? 'agent' : method === 'GET' ? 'read' : 'write', sol002);
   const version = resource.path.endsWith('api_versions') ? undefined : versionOf(request, served);
   if (version) response.set('Version', version);
   checkAccept(request, endpoint);
+  await addIdsOfPath(api, resource, method, id.slice(0, 200));
 
   const base = baseOf(api, request);
-  const { id = '', child = '' } = request.params as Record<string, string>;
   // The usual address is not stored, so that links follow it when it changes.
   const origin = {
     requestedBy: caller.id,
@@ -91,6 +96,14 @@ async function serve(
     { request, id, child, caller, origin, root: { url: base + prefix, base, prefix, sol002 } },
     response,
   );
+}
+
+async function addIdsOfPath({ store }: Api, { path }: Resource, method: Method, id: string): Promise<void> {
+  if (path.includes('/vnf_instances/:id')) addLogIds({ vnfInstanceId: id });
+  if (!path.includes('/vnf_lcm_op_occs/:id')) return;
+  // Polling is not worth a second query.
+  const vnfInstanceId = method === 'GET' ? undefined : (await logIdsOf(store, id)).vnfInstanceId;
+  addLogIds({ occurrenceId: id, vnfInstanceId });
 }
 
 /** SOL013 9.1. Clients of 2.4.1 send none. */

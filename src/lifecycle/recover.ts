@@ -31,7 +31,8 @@ export async function recover({ store, engine, log }: Lifecycle, occurrence: Occ
   // It moved on just before its workflow ended. The next check stops it.
   if (workflow.is === 'ended' && isRunning(current.operationState)) return;
   await engine.startOperation(current, await getInstance(store, current.vnfInstanceId));
-  log.info({ occurrenceId: id }, `A workflow was started for an occurrence in ${current.operationState}`);
+  const ids = { requestId: current.requestId, vnfInstanceId: current.vnfInstanceId, occurrenceId: id };
+  log.info(ids, `A workflow was started for an occurrence in ${current.operationState}`);
 }
 
 function whyEnded(failure: string | undefined): ProblemDetails {

@@ -6,6 +6,7 @@ import { Board } from './board.js';
 import { runController } from './control/controller.js';
 import { runLocalAgent } from './desk/local-agent.js';
 import { RemoteAgents } from './desk/remote-agents.js';
+import { scrape } from './scrape.js';
 
 const STOP_MS = 3000;
 
@@ -16,7 +17,7 @@ const STOP_MS = 3000;
 export function startMonitoring(
   lifecycle: Lifecycle,
   home: string,
-): { agents: RemoteAgents; stop: () => Promise<void> } {
+): { agents: RemoteAgents; scrape: () => Promise<string>; stop: () => Promise<void> } {
   const stopping = new AbortController();
   const { signal } = stopping;
   setMaxListeners(0, signal);
@@ -30,6 +31,7 @@ export function startMonitoring(
   ];
   return {
     agents: new RemoteAgents(lifecycle, board),
+    scrape: () => scrape(lifecycle, board),
     async stop() {
       stopping.abort();
       await within(STOP_MS, Promise.all(loops)).catch(() => undefined);

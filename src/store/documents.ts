@@ -126,6 +126,8 @@ export interface OccurrenceDoc extends Stored, Entrance {
   isAutomaticInvocation: boolean;
   /** The id of the client that asked for it. */
   requestedBy?: string;
+  /** The id under which the log has that request. */
+  requestId?: string;
   /** The request as it was sent, without its secrets. */
   operationParams: KeyValuePairs;
   /** The request, whole. Removed at the end, as is the grant. */
@@ -146,6 +148,8 @@ export interface OccurrenceDoc extends Stored, Entrance {
   terminal?: boolean;
   /** Whether this state follows a failure, so that the VIM may differ from the record. */
   resumed: boolean;
+  /** It was STARTING in a backup, and is to wait in FAILED_TEMP before its first step. */
+  restored?: boolean;
   /** From the latest look at the VIM. */
   strays?: Stray[];
   /** The epoch for which steps have been stored. */
@@ -278,6 +282,8 @@ export interface MetaDoc extends Stored {
   /** Present from the first use of a new key until the last document has been sealed with it. */
   nextKeyCheck?: Sealed<string>;
   hasHadClients?: boolean;
+  /** Present while a backup is being loaded: the id of that restore. */
+  restoring?: string;
   /** Where the API is reached, for the links that workers write. */
   apiRoot?: string;
 }

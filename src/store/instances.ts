@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Layout } from '../planning/layout.js';
 import { Problem } from '../schemas/errors.js';
+import { addLogIds } from '../schemas/log-context.js';
 import { withoutSecrets } from '../schemas/secrets.js';
 import {
   FORMAT,
@@ -33,6 +34,7 @@ export function insertInstance(store: Store, vnfPackage: PackageRef, info: Insta
   return store.transaction(async (tx) => {
     await store.instances.insertOne(instance, tx);
     await post(store, tx, instance, { notificationType: 'VnfIdentifierCreationNotification' });
+    store.afterCommit(tx, () => addLogIds({ vnfInstanceId: instance._id }));
     return instance;
   });
 }

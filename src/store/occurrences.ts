@@ -3,6 +3,7 @@ import type { UpdateFilter } from 'mongodb';
 import { Problem } from '../schemas/errors.js';
 import type { Decision, OperationType } from '../schemas/lcm-states.js';
 import type { Entrance } from '../schemas/links.js';
+import { addLogIds, currentLogIds, type LogIds } from '../schemas/log-context.js';
 import type { KeyValuePairs } from '../schemas/parse.js';
 import { withoutSecrets } from '../schemas/secrets.js';
 import { INFRA_NOTIFICATION, type LifecycleChangeNotificationsFilter } from '../schemas/subscription.js';
@@ -44,6 +45,12 @@ export async function getCurrent(store: Store, { id, epoch }: OccurrenceRef): Pr
   return occurrence;
 }
 
+/** Empty if there is no such occurrence. */
+export async function logIdsOf({ occurrences }: Store, id: string): Promise<LogIds> {
+  const found = await occurrences.findOne({ _id: id }, { projection: { vnfInstanceId: 1, requestId: 1 } });
+  return found ? { requestId: found.requestId, vnfInstanceId: found.vnfInstanceId, occurrenceId: id } : {};
+}
+
 export interface Opening {
   operation: OperationType;
   /** As it was sent. */
@@ -74,6 +81,7 @@ export function openOccurrence(
     stateEnteredTime: now,
     isAutomaticInvocation: opening.origin.isAutomaticInvocation ?? false,
     requestedBy: opening.origin.requestedBy,
+    requestId: currentLogIds().requestId,
     base: opening.origin.base,
     prefix: opening.origin.prefix,
     operationParams: withoutSecrets(opening.body),
@@ -89,6 +97,7 @@ export function openOccurrence(
     await changeInstance(store, tx, instance, { lockedBy: occurrence._id });
     await store.occurrences.insertOne(occurrence, tx);
     await announce(store, tx, instance, occurrence);
+    store.afterCommit(tx, () => addLogIds({ occurrenceId: occurrence._id }));
     return occurrence;
   });
 }

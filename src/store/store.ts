@@ -44,6 +44,8 @@ export class Store {
 
   /** Told of each subscription that a committed transaction left mail for. The sweeper makes up for lost calls. */
   onMail: (subscriptionId: string) => void = () => undefined;
+  /** Told of each change of state that this process has committed. */
+  onTransition: (occurrence: Doc.OccurrenceDoc) => void = () => undefined;
   private readonly afterwards = new WeakMap<Tx, (() => void)[]>();
 
   constructor(

@@ -66,6 +66,7 @@ export function transition(
       epoch: occurrence.epoch + 1,
       stateEnteredTime: new Date(Math.max(Date.now(), occurrence.stateEnteredTime.getTime() + 1)),
       resumed: from !== 'STARTING',
+      restored: from === 'STARTING' && to === 'PROCESSING' ? occurrence.restored : undefined,
       lostAttempt: lostAttempt || occurrence.lostAttempt,
       cancelMode: undefined,
       ...(!isFinal(to) && { checkAt: new Date(Date.now() + FIRST_CHECK_MS) }),
@@ -80,6 +81,7 @@ export function transition(
     if (isFinal(to)) await store.plans.deleteOne({ _id: ref.id }, tx);
     if (isFinal(to) && next.lostAttempt) await orderSweep(store, tx, next, instance);
     await announce(store, tx, instance, next);
+    store.afterCommit(tx, () => store.onTransition(next));
     return next;
   });
 }

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { resolve } from 'node:path';
-import { apiRoutes, createApp, type Served } from '../../api/app.js';
+import { apiRoutes, createApp, workerRoutes, type Served } from '../../api/app.js';
 import { Authenticator } from '../../api/security/authenticator.js';
 import type { Lifecycle } from '../../lifecycle/context.js';
 import { keepStandingSubscription } from '../../lifecycle/standing-subscription.js';
@@ -9,6 +9,7 @@ import { startSweeper } from '../../lifecycle/sweeper.js';
 import { startMonitoring } from '../../monitoring/monitoring.js';
 import { startUpkeep } from '../../monitoring/pm/upkeep.js';
 import { Problem } from '../../schemas/errors.js';
+import { carryingIds } from '../../schemas/log-context.js';
 import type { Log } from '../../schemas/log.js';
 import type { Settings } from '../../schemas/settings.js';
 import { publishApiRoot } from '../../store/open-store.js';
@@ -37,13 +38,15 @@ export interface Server {
 }
 
 /** Wires the API, the worker and the sweeper, as far as `server.role` asks. `teardown` stops them. */
-export async function startServer({ settings, log, folder, backends, teardown }: ServerParts): Promise<Server> {
+export async function startServer(parts: ServerParts): Promise<Server> {
+  const { settings, folder, backends, teardown } = parts;
+  const log = carryingIds(parts.log);
   const role = settings['server.role'];
   const served: Served = {};
   const services = await openServices(settings, log, folder, backends.mongoUri, teardown);
   const authenticator = new Authenticator(services);
   checkExposure(settings, await authenticator.isRequired(), log);
-  const { urls, close } = await listen(createApp(served, settings, log), settings, folder.path, teardown);
+  const { urls, close } = await listen(createApp(served, services), settings, folder.path, teardown);
   const [url = ''] = urls;
 
   const temporal = await connectTemporal(backends.temporalEnv, settings['temporal.taskQueue'], log, teardown);
@@ -57,7 +60,7 @@ export async function startServer({ settings, log, folder, backends, teardown }:
   const worker =
     role === 'api' ? undefined : await (await import('./worker.js')).startWorker(services, temporal, teardown);
   teardown.add(startSweeper(lifecycle));
-  const { agents, stop } = startMonitoring(lifecycle, `${hostname()}:${resolve(folder.path)}`);
+  const { agents, scrape, stop } = startMonitoring(lifecycle, `${hostname()}:${resolve(folder.path)}`);
   teardown.add(stop);
   teardown.add(startUpkeep(services));
 
@@ -65,10 +68,8 @@ export async function startServer({ settings, log, folder, backends, teardown }:
   const workflowPage = temporalUi
     ? (id: string) => `${temporalUi}/namespaces/${temporal.namespace}/workflows/${id}`
     : undefined;
-  served.routes =
-    role === 'worker'
-      ? (_request, _response, next) => next()
-      : apiRoutes({ ...lifecycle, apiRoot, workflowPage, agents }, authenticator);
+  const routes = role === 'worker' ? workerRoutes : apiRoutes;
+  served.routes = routes({ ...lifecycle, apiRoot, workflowPage, agents, scrape }, authenticator);
   served.checkReady = () => checkReady(lifecycle, worker !== undefined);
   // Again, so that requests stop coming before anything that they need is stopped.
   teardown.add(close);

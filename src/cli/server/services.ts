@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Descriptors } from '../../clients/descriptors.js';
 import { egressRule } from '../../clients/http/egress.js';
 import { Http } from '../../clients/http/http.js';
+import { Metrics } from '../../clients/metrics/metrics.js';
 import { BuiltInNfvo } from '../../clients/nfvo/built-in.js';
 import { Catalogue } from '../../clients/nfvo/catalogue.js';
 import { OutsideNfvo } from '../../clients/nfvo/outside.js';
@@ -35,26 +36,31 @@ export async function openServices(
   const store = await openStore(mongoUri, ...(await keysOf(settings, folder)));
   teardown.add(() => store.close());
 
-  const metrics = settings['monitoring.metrics'] ?? {};
+  const metrics = new Metrics();
+  store.onTransition = (occurrence) => metrics.countTransition(occurrence);
+
   const inbox = {
     store,
     folder: join(folder.path, 'incoming'),
     maxBytes: settings['package.maxBytes'],
     trust,
-    metrics,
+    metrics: settings['monitoring.metrics'] ?? {},
   };
   await rm(inbox.folder, { recursive: true, force: true });
   await mkdir(inbox.folder);
   const catalogue = settings['nfvo.apiRoot'] === undefined ? new Catalogue(inbox) : undefined;
   return {
-    ...{ settings, log, store, catalogue },
+    ...{ settings, log, metrics, store, catalogue },
     descriptors: new Descriptors(store),
     nfvo: catalogue ? new BuiltInNfvo(catalogue) : new OutsideNfvo(http, settings, inbox, identity),
-    vims: new Vims({
-      http,
-      requestTimeoutSeconds: settings['vim.requestTimeoutSeconds'],
-      buildTimeoutSeconds: settings['vim.buildTimeoutSeconds'],
-    }),
+    vims: new Vims(
+      {
+        http,
+        requestTimeoutSeconds: settings['vim.requestTimeoutSeconds'],
+        buildTimeoutSeconds: settings['vim.buildTimeoutSeconds'],
+      },
+      metrics,
+    ),
     subscribers: new Subscribers(http, settings['notification.timeoutSeconds'], identity),
   };
 }

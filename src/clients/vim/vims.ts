@@ -2,10 +2,12 @@ import { createHash } from 'node:crypto';
 import type { Target } from '../../planning/target.js';
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
+import type { Metrics } from '../metrics/metrics.js';
 import { Recent } from '../recent.js';
 import { aws } from './aws/aws.js';
 import { csp } from './csp/csp.js';
 import type { DriverOptions, VimDriver, VimType } from './driver.js';
+import { measured } from './measured.js';
 import { openStack } from './openstack/openstack.js';
 import { refuseUnsupported } from './unsupported.js';
 import { vcd } from './vcd/vcd.js';
@@ -17,18 +19,20 @@ const VIM_TYPES: VimType[] = [openStack, vcd, vsphere, aws, csp];
 export class Vims {
   private readonly drivers = new Recent<VimDriver>(200);
 
-  constructor(private readonly options: DriverOptions) {}
+  constructor(
+    private readonly options: DriverOptions,
+    private readonly metrics: Metrics,
+  ) {}
 
   /** Does no I/O. Throws `InvalidRequest` for a connection that no driver could use. */
   driver(connection: VimConnectionInfo): VimDriver {
-    const type = vimTypeOf(connection);
     const key = createHash('sha256').update(JSON.stringify(connection)).digest('hex');
-    return this.drivers.get(key, () => type.connect(connection, this.options));
+    return this.drivers.get(key, () => this.connect(connection));
   }
 
   /** An operator's check logs in anew, even with details that were refused a moment ago. If it works, all may again. */
   async check(connection: VimConnectionInfo, signal: AbortSignal): Promise<void> {
-    await vimTypeOf(connection).connect(connection, this.options).check(signal);
+    await this.connect(connection).check(signal);
     this.drivers.clear();
   }
 
@@ -42,6 +46,11 @@ export class Vims {
   locate(connection: VimConnectionInfo): { type: string; endpoint?: string; project?: string } {
     const type = vimTypeOf(connection);
     return { type: type.names[0] ?? '', ...type.locate(connection) };
+  }
+
+  private connect(connection: VimConnectionInfo): VimDriver {
+    const type = vimTypeOf(connection);
+    return measured(type.connect(connection, this.options), type.names[0] ?? '', this.metrics);
   }
 }
 

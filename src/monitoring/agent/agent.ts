@@ -5,7 +5,7 @@ import type { Log } from '../../schemas/log.js';
 import { Monitor } from './monitor.js';
 import { Outbox } from './outbox.js';
 import { pause, Persistence } from './persistence.js';
-import { Probes } from './probes/probes.js';
+import { Probes, type ProbeWatcher } from './probes/probes.js';
 import { Wheel } from './wheel.js';
 
 export interface AgentOptions {
@@ -19,6 +19,7 @@ export interface AgentOptions {
   sampleSeconds?: number;
   /** Where `fping` and `ping` are looked for. Default: this process's PATH. */
   path?: string;
+  onProbe?: ProbeWatcher;
 }
 
 export interface Agent {
@@ -32,14 +33,15 @@ const MIN_SYNC_MS = 200;
 const SPACING_MS = 20;
 
 /** Pulls assignments, probes, counts and posts verdicts. While the server is away, it goes on with what it has. */
-export function startAgent({ link, allows, log, waitSeconds = 10, sampleSeconds = 2, path }: AgentOptions): Agent {
+export function startAgent(options: AgentOptions): Agent {
+  const { link, allows, log, waitSeconds = 10, sampleSeconds = 2, path, onProbe } = options;
   const stopping = new AbortController();
   const { signal } = stopping;
   const processId = randomUUID();
   const monitors = new Map<string, Monitor>();
   const wheel = new Wheel();
   const outbox = new Outbox({ link, log, processId, sampleSeconds, signal });
-  const probes = new Probes({ link, allows, path, signal });
+  const probes = new Probes({ link, allows, path, signal, onProbe });
 
   function end(monitorId: string): void {
     monitors.get(monitorId)?.end();

@@ -24,7 +24,7 @@ export async function runLocalAgent(
   serverId: string,
   signal: AbortSignal,
 ): Promise<void> {
-  const { store, settings, log } = services;
+  const { store, settings, log, metrics } = services;
   const leaseMs = settings['monitoring.takeoverSeconds'] * 1000;
   const lease = { servers: [serverId], until: 0 };
   const leave = (ids: string[]): Promise<unknown> =>
@@ -62,7 +62,13 @@ export async function runLocalAgent(
   };
 
   await beat().catch(() => undefined);
-  const agent = startAgent({ link, log, allows: egressRule(settings['egress.allow']), sampleSeconds: 1 });
+  const agent = startAgent({
+    link,
+    log,
+    allows: egressRule(settings['egress.allow']),
+    sampleSeconds: 1,
+    onProbe: (kind, outcome, seconds) => metrics.probes.observe({ kind, outcome }, seconds),
+  });
   await repeat({ log, signal }, 'show that this server is alive', leaseMs / BEATS_PER_LEASE, beat);
   await agent.stop();
   await within(1000, leave([serverId])).catch(() => undefined);

@@ -3,6 +3,7 @@ import type { Services } from '../../clients/services.js';
 import type { ProbeStatus, Report, Sample, Verdict } from '../../schemas/agent-protocol.js';
 import { messageOf } from '../../schemas/errors.js';
 import type { Log } from '../../schemas/log.js';
+import { LOCAL_AGENT } from '../../schemas/monitoring.js';
 import type { MonitorDoc } from '../../store/monitors.js';
 import type { Board } from '../board.js';
 import { recordSamples } from '../samples.js';
@@ -11,7 +12,12 @@ import type { Owns } from './desk.js';
 type Update = UpdateFilter<MonitorDoc> | undefined;
 
 /** Stores what an agent has found. What it says of a monitor that is no longer its own is discarded. */
-export async function takeReport({ store, log }: Services, board: Board, owns: Owns, report: Report): Promise<void> {
+export async function takeReport(
+  { store, log, metrics }: Services,
+  board: Board,
+  owns: Owns,
+  report: Report,
+): Promise<void> {
   const ids = [...report.verdicts, ...report.statuses].map(({ monitorId }) => monitorId);
   const stored = ids.length > 0 ? await store.monitors.find({ _id: { $in: ids } }).toArray() : [];
   const fresh = new Map(stored.map((monitor) => [monitor._id, monitor]));
@@ -32,6 +38,8 @@ export async function takeReport({ store, log }: Services, board: Board, owns: O
     update ? [{ updateOne: { filter: { _id, token }, update } }] : [],
   );
   if (writes.length > 0) await store.monitors.bulkWrite(writes);
+  // An agent owns only its own monitors, so the first tells whose they all are.
+  metrics.samples.inc({ agent: samples[0]?.[0].agent === LOCAL_AGENT ? 'built-in' : 'distributed' }, samples.length);
 
   const recorded = samples.map(([{ instanceId: vnfInstanceId, vnfcId, eventName, metric }, { at, value }]) => ({
     ...{ vnfInstanceId, vnfcId, eventName, collectorType: metric, value },

@@ -7,30 +7,48 @@ import { messageOf } from '../../../schemas/errors.js';
 import { snmpSampler } from '../snmp/sampler.js';
 import { probeHttp } from './http.js';
 import { Pinger } from './icmp.js';
-import { unable, type Sampler, type Target } from './outcome.js';
+import { unable, type Outcome, type Sampler, type Target } from './outcome.js';
 import { probeTcp } from './tcp.js';
 import { VimStateReader } from './vim-state.js';
 
 const SHORTEST_TIMEOUT_MS = 1000;
 const LONGEST_TIMEOUT_MS = 4000;
 
+/** Told of each probe that has ended. */
+export type ProbeWatcher = (kind: Assignment['probe']['kind'], outcome: Outcome['kind'], seconds: number) => void;
+
 /** The one way to a probe, so that no target gets past the guard. Its samplers never reject. */
 export class Probes {
   private readonly allows: EgressRule;
   private readonly pinger: Pinger;
   private readonly vim: VimStateReader;
+  private readonly onProbe?: ProbeWatcher;
 
-  constructor(options: { link: AgentLink; allows: EgressRule; path?: string; signal: AbortSignal }) {
+  constructor(options: {
+    link: AgentLink;
+    allows: EgressRule;
+    path?: string;
+    signal: AbortSignal;
+    onProbe?: ProbeWatcher;
+  }) {
     // Each call and each child process that is under way listens to it.
     setMaxListeners(0, options.signal);
     this.allows = options.allows;
+    this.onProbe = options.onProbe;
     this.pinger = new Pinger(options.path, options.signal);
     this.vim = new VimStateReader(options.link, options.signal);
   }
 
   samplerOf(assignment: Assignment): Sampler {
     const sampler = this.choose(assignment);
-    return () => sampler().catch((error: unknown) => unable(`The probe failed in the agent: ${messageOf(error)}.`));
+    return async () => {
+      const began = performance.now();
+      const outcome = await sampler().catch((error: unknown) =>
+        unable(`The probe failed in the agent: ${messageOf(error)}.`),
+      );
+      this.onProbe?.(assignment.probe.kind, outcome.kind, (performance.now() - began) / 1000);
+      return outcome;
+    };
   }
 
   vimStateOf(assignment: Assignment): Sampler {
