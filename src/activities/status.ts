@@ -1,6 +1,7 @@
 import type { ProblemDetails } from '../schemas/errors.js';
 import type { CancelMode } from '../schemas/lcm-requests.js';
 import { isFinal, isRunning, type Decision, type LcmOperationState } from '../schemas/lcm-states.js';
+import { park } from '../store/backup/park.js';
 import type { OccurrenceDoc } from '../store/documents.js';
 import { getOccurrence, type OccurrenceRef } from '../store/occurrences.js';
 import { transition } from '../store/transitions.js';
@@ -21,7 +22,7 @@ export interface Status {
 }
 
 export async function readStatus(attempt: Attempt, occurrenceId: string): Promise<Status> {
-  return statusOf(attempt, await getOccurrence(attempt.store, occurrenceId));
+  return statusOf(attempt, await unlessRestored(attempt, await getOccurrence(attempt.store, occurrenceId)));
 }
 
 /** Returns the state that is stored, which is another if something else ended the epoch first. */
@@ -31,11 +32,12 @@ export async function enterState(
   to: LcmOperationState,
   error?: ProblemDetails,
 ): Promise<Status> {
-  const occurrence = await transition(attempt.store, ref, {
+  const stored = await transition(attempt.store, ref, {
     to,
     error,
     consequences: (situation, entered) => consequencesOf(attempt, entered, situation),
   });
+  const occurrence = await unlessRestored(attempt, stored);
   const { _id: occurrenceId, vnfInstanceId, operation, operationState } = occurrence;
   attempt.log[error ? 'warn' : 'info'](
     { occurrenceId, vnfInstanceId, detail: error?.detail },
@@ -51,6 +53,11 @@ export async function markCancelled(
 ): Promise<Status> {
   await attempt.store.occurrences.updateOne({ _id: id, epoch }, { $set: { cancelMode } });
   return readStatus(attempt, id);
+}
+
+/** No workflow may learn that an operation from a backup is PROCESSING, or it would run the steps without a look. */
+async function unlessRestored({ store }: Attempt, occurrence: OccurrenceDoc): Promise<OccurrenceDoc> {
+  return occurrence.restored && occurrence.operationState === 'PROCESSING' ? park(store, occurrence) : occurrence;
 }
 
 function statusOf({ settings }: Attempt, occurrence: OccurrenceDoc): Status {

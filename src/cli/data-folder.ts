@@ -89,7 +89,7 @@ async function checkContents(path: string): Promise<boolean> {
   );
 }
 
-async function loadOrMakeKey(file: string): Promise<string> {
+export async function loadOrMakeKey(file: string): Promise<string> {
   const stored = (await readIfPresent(file))?.trim();
   if (stored === undefined) {
     const key = newKey();

@@ -10,7 +10,19 @@ import { Store } from './store.js';
 export const META_ID = 'database';
 
 /** Connects, checks that the data is ours to read, and makes the indexes. */
-export async function openStore(uri: string, encryptionKey: string, previousKey?: string): Promise<Store> {
+export function openStore(uri: string, encryptionKey: string, previousKey?: string): Promise<Store> {
+  return connectStore(uri, new Sealer(encryptionKey, previousKey), async (store) => {
+    await checkKey(store);
+    await createIndexes(store);
+  });
+}
+
+/** By itself this writes nothing, and asks nothing of the data. */
+export async function connectStore(
+  uri: string,
+  sealer: Sealer,
+  prepare?: (store: Store) => Promise<void>,
+): Promise<Store> {
   let client: MongoClient | undefined;
   try {
     client = new MongoClient(uri, {
@@ -22,10 +34,9 @@ export async function openStore(uri: string, encryptionKey: string, previousKey?
       heartbeatFrequencyMS: 2000,
     });
     const db = client.db(/^[^/]*\/\/[^/]*\/[^?]/.test(uri) ? undefined : 'vnfm');
-    const store = new Store(client, db, new Sealer(encryptionKey, previousKey));
+    const store = new Store(client, db, sealer);
     await checkTransactions(store);
-    await checkKey(store);
-    await createIndexes(store);
+    await prepare?.(store);
     return store;
   } catch (error) {
     await client?.close();
@@ -48,6 +59,10 @@ async function checkTransactions({ db }: Store): Promise<void> {
 async function checkKey({ meta, sealer }: Store): Promise<void> {
   const first = { format: FORMAT, keyCheck: sealer.seal('durable-vnfm') };
   const found = readable(await meta.findOneAndUpdate({ _id: META_ID }, { $setOnInsert: first }, { upsert: true }));
+  if (found?.restoring !== undefined) {
+    const cure = 'Wait for it or, if it was cut off, run "vnfm restore" again.';
+    throw new Problem('InvalidSetup', `A restore into this database has not ended. ${cure}`);
+  }
   const { keyCheck, nextKeyCheck = keyCheck } = { nextKeyCheck: undefined, ...(found ?? first) };
   try {
     for (const check of [keyCheck, nextKeyCheck]) sealer.open(check);
@@ -64,7 +79,7 @@ async function checkKey({ meta, sealer }: Store): Promise<void> {
   }
 }
 
-async function createIndexes(store: Store): Promise<void> {
+export async function createIndexes(store: Store): Promise<void> {
   // A collection that a transaction has to create makes its neighbours conflict.
   const existing = (await store.db.listCollections({}, { nameOnly: true }).toArray()).map(({ name }) => name);
   const unindexed = [store.plans, store.layouts].map(({ collectionName }) => collectionName);

@@ -2,6 +2,8 @@
 import { Command, Option } from 'commander';
 import { ROLES } from '../../schemas/client.js';
 import type { ServerFlags } from '../server/launch.js';
+import type { BackupFlags } from './backup/backup.js';
+import type { RestoreFlags } from './backup/restore.js';
 import type { ClientFlags } from './clients.js';
 
 function located(command: Command): Command {
@@ -40,5 +42,18 @@ export function adminCommands(): Command[] {
     .description('Print the settings that are in force and where each comes from, with secrets masked')
     .option('--json', 'print JSON')
     .action(async (flags: ServerFlags) => (await import('./config.js')).printConfig(flags));
-  return [client, key, config];
+
+  const backup = located(new Command('backup'))
+    .description('Copy all data and its key into one file. The server may be running')
+    .argument('<file>', 'the file to write, or - for standard output')
+    .option('--force', 'replace the file if it exists, once the new one is whole')
+    .addHelpText('after', '\nExample:\n  vnfm backup monday.backup')
+    .action(async (file: string, flags: BackupFlags) => (await import('./backup/backup.js')).backup(file, flags));
+  const restore = located(new Command('restore'))
+    .description('Load a backup into a new data folder or an empty database')
+    .argument('<file>', 'the backup, or - for standard input')
+    .option('--check', 'only read it through, and say whether it is whole')
+    .addHelpText('after', '\nExample:\n  vnfm restore monday.backup --data restored\n  vnfm serve --data restored')
+    .action(async (file: string, flags: RestoreFlags) => (await import('./backup/restore.js')).restore(file, flags));
+  return [client, key, config, backup, restore];
 }

@@ -3,7 +3,8 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Problem } from '../../schemas/errors.js';
 import type { Settings } from '../../schemas/settings.js';
-import { openStore } from '../../store/open-store.js';
+import { connectStore, openStore } from '../../store/open-store.js';
+import { Sealer } from '../../store/sealing.js';
 import type { Store } from '../../store/store.js';
 import { openDataFolder, visitDataFolder, type DataFolder } from '../data-folder.js';
 import { FolderInUse } from '../embedded/folder-lock.js';
@@ -17,6 +18,8 @@ export interface Database {
   serving: boolean;
   /** With the keys as they are at this moment. */
   open: () => Promise<Store>;
+  /** Without checking the key, or writing anything. */
+  connect: (key: string) => Promise<Store>;
 }
 
 /** Uses the MongoDB in MONGODB_URI or that of the running server, and otherwise runs the embedded one meanwhile. */
@@ -39,12 +42,16 @@ export async function withDatabase<T>(settings: Settings, work: (database: Datab
       return server.uri;
     };
     const uri = process.env.MONGODB_URI || (await embedded());
-    const open = async (): Promise<Store> => {
-      const store = await openStore(uri, ...(await keysOf(settings, folder)));
+    const closedLater = (store: Store): Store => {
       teardown.add(() => store.close());
       return store;
     };
-    return await work({ folder, serving: !own, open });
+    return await work({
+      folder,
+      serving: !own,
+      open: async () => closedLater(await openStore(uri, ...(await keysOf(settings, folder)))),
+      connect: async (key) => closedLater(await connectStore(uri, new Sealer(key))),
+    });
   } finally {
     await teardown.run();
   }
