@@ -1,4 +1,5 @@
-import { Client, Connection, isGrpcServiceError } from '@temporalio/client';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client, Connection, isGrpcServiceError, type ConnectionOptions } from '@temporalio/client';
 import { loadClientConnectConfig, type ClientConnectConfig } from '@temporalio/envconfig';
 import { Engine } from '../../lifecycle/engine.js';
 import { messageOf, Problem } from '../../schemas/errors.js';
@@ -8,6 +9,9 @@ import type { Teardown } from './teardown.js';
 
 const KEYWORD = 2;
 const ALREADY_EXISTS = 6;
+/** PERMISSION_DENIED, UNIMPLEMENTED and UNAUTHENTICATED. */
+const REFUSED = [7, 12, 16];
+const TRIES = 3;
 
 export interface Temporal {
   connectionOptions: ClientConnectConfig['connectionOptions'];
@@ -21,6 +25,7 @@ export async function connectTemporal(
   log: Log,
   teardown: Teardown,
 ): Promise<Temporal> {
+  checkClientCertificate(env);
   try {
     const { connectionOptions, namespace = 'default' } = loadClientConnectConfig({
       disableFile: true,
@@ -28,7 +33,11 @@ export async function connectTemporal(
     });
     // gRPC would otherwise wait up to two minutes between attempts to reach a Temporal that has come back.
     const channelArgs = { 'grpc.max_reconnect_backoff_ms': 2000, 'grpc.enable_http_proxy': 0 };
-    const connection = await Connection.connect({ ...connectionOptions, channelArgs, connectTimeout: '5s' });
+    const options = { ...connectionOptions, channelArgs };
+    const connection = await Connection.connect({ ...options, connectTimeout: '5s' }).catch(async (error: unknown) => {
+      await callOnce(options);
+      throw error;
+    });
     teardown.add(() => connection.close());
     await connection.workflowService.describeNamespace({ namespace });
     const searchable = await addSearchAttributes(connection, namespace, log);
@@ -38,16 +47,40 @@ export async function connectTemporal(
       engine: new Engine(new Client({ connection, namespace }), taskQueue, searchable),
     };
   } catch (error) {
-    const cure = 'Check the TEMPORAL_* variables, or unset TEMPORAL_ADDRESS to run the embedded server.';
-    throw new Problem(
-      'InvalidSetup',
-      `Temporal at ${env.TEMPORAL_ADDRESS ?? ''} cannot be used: ${messageOf(error)}. ${cure}`,
-    );
+    throw unusable(env.TEMPORAL_ADDRESS, error);
   }
 }
 
+/** Connecting only says that it failed. A call that is not repeated throws the reason, such as a certificate. */
+async function callOnce(options: ConnectionOptions): Promise<void> {
+  const connection = Connection.lazy({ ...options, interceptors: [] });
+  try {
+    await connection.withDeadline(Date.now() + 2000, () => connection.workflowService.getSystemInfo({}));
+  } finally {
+    await connection.close();
+  }
+}
+
+export function unusable(address: string | undefined, error: unknown): Problem {
+  const cure = 'Check the TEMPORAL_* variables, or unset TEMPORAL_ADDRESS to run the embedded server.';
+  const cause = messageOf(error)
+    .replace(/\s+/g, ' ')
+    .replace(/( ?Resolution note:|[. ])+$/, '');
+  return new Problem('InvalidSetup', `Temporal at ${address ?? ''} cannot be used: ${cause}. ${cure}`);
+}
+
+/** The SDK would drop half a pair without a word, and the handshake would then fail without a reason. */
+function checkClientCertificate(env: Record<string, string>): void {
+  const has = (part: string): boolean => ['PATH', 'DATA'].some((form) => `TEMPORAL_TLS_CLIENT_${part}_${form}` in env);
+  if (has('CERT') === has('KEY')) return;
+  const [given, lacking] = has('CERT') ? ['certificate', 'KEY'] : ['key', 'CERT'];
+  const cure = `Set TEMPORAL_TLS_CLIENT_${lacking}_PATH or TEMPORAL_TLS_CLIENT_${lacking}_DATA too.`;
+  throw new Problem('InvalidSetup', `Mutual TLS with Temporal has only its ${given}. ${cure}`);
+}
+
 /** They only serve the UI's search, so a namespace that refuses them is no reason not to start. */
-async function addSearchAttributes({ operatorService }: Connection, namespace: string, log: Log): Promise<boolean> {
+async function addSearchAttributes(connection: Connection, namespace: string, log: Log, tries = 1): Promise<boolean> {
+  const { operatorService } = connection;
   const names = Object.values(SEARCH).map(({ name }) => name);
   try {
     const { customAttributes } = await operatorService.listSearchAttributes({ namespace });
@@ -56,7 +89,13 @@ async function addSearchAttributes({ operatorService }: Connection, namespace: s
     if (missing.length > 0) await operatorService.addSearchAttributes({ namespace, searchAttributes });
     return true;
   } catch (error) {
-    if (isGrpcServiceError(error) && (error.code as number) === ALREADY_EXISTS) return true;
+    const code = isGrpcServiceError(error) ? (error.code as number) : undefined;
+    if (code === ALREADY_EXISTS) return true;
+    // Replicas that start together on a new namespace get in each other's way.
+    if (tries < TRIES && code !== undefined && !REFUSED.includes(code)) {
+      await sleep(500 + Math.random() * 500);
+      return addSearchAttributes(connection, namespace, log, tries + 1);
+    }
     log.warn(
       { detail: messageOf(error) },
       `Workflows will not be searchable: cannot add the Keyword attributes ${names.join(', ')}`,

@@ -5,7 +5,7 @@ import { messageOf } from '../../schemas/errors.js';
 import type { Log } from '../../schemas/log.js';
 import { workflowBundle } from '../workflow-bundle.js';
 import type { Teardown } from './teardown.js';
-import type { Temporal } from './temporal-client.js';
+import { unusable, type Temporal } from './temporal-client.js';
 
 let runtimeLog: Log | undefined;
 
@@ -16,7 +16,9 @@ export async function startWorker(
   teardown: Teardown,
 ): Promise<{ died: Promise<string> }> {
   installRuntime(services.log);
-  const connection = await NativeConnection.connect(connectionOptions);
+  const connection = await NativeConnection.connect(connectionOptions).catch((error: unknown) => {
+    throw unusable(connectionOptions.address, error);
+  });
   teardown.add(() => connection.close());
   const worker = await Worker.create({
     connection,
