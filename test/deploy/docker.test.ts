@@ -1,12 +1,13 @@
 /** No test starts a container. These check the files, and run the image's own steps without an engine. */
 import { rejects } from 'node:assert/strict';
-import { randomUUID } from 'node:crypto';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { expect } from 'chai';
 import { loadSettings } from '../../src/cli/load-settings.js';
+import { fping } from '../../src/monitoring/agent/probes/ping-programs.js';
 import { startSandbox } from '../../src/sandbox/sandbox.js';
 import { scratchFolder, sharedBackends } from '../support/backends.js';
 import { Client } from '../support/client.js';
@@ -110,6 +111,27 @@ describe('the image', function () {
     for (const [name, rest] of final) if (name === 'COPY') copy(stage!, app!, rest);
     return app!;
   }
+
+  it('can probe by ICMP as the worker does: without root or any capability', async function () {
+    if (process.getuid?.() !== 0 || !existsSync('/usr/bin/fping')) {
+      this.runnable().title += ' (skipped: it needs root and fping)';
+      this.skip();
+    }
+    const folder = scratchFolder();
+    chmodSync(folder, 0o755);
+    cpSync('/usr/bin/fping', join(folder, 'copy'));
+    // In a network namespace of its own, which has loopback alone.
+    const allow = 'ip link set lo up && echo 1000 1000 > /proc/sys/net/ipv4/ping_group_range';
+    const demote = 'setpriv --reuid 1000 --regid 1000 --clear-groups --no-new-privs --bounding-set -all';
+    const script = `#!/bin/sh\nexec unshare --net sh -c '${allow} && exec ${demote} ${folder}/copy "$@"' sh "$@"\n`;
+    writeFileSync(join(folder, 'fping'), script, { mode: 0o755 });
+    const shell = { env: { PATH: `${folder}:${process.env.PATH}` }, signal: new AbortController().signal };
+    for (const [address, family] of [
+      ['127.0.0.1', 4],
+      ['::1', 6],
+    ] as const)
+      expect((await fping([address], family, 2000, shell))!(address)).to.deep.equal({ kind: 'answer' });
+  });
 
   it('is built by its own steps, and its API and worker turn healthy and deploy a VNF', async function () {
     if (process.platform !== 'linux') {

@@ -18,7 +18,9 @@ export async function fping(
   timeoutMs: number,
   shell: Shell,
 ): Promise<((address: string) => Outcome) | undefined> {
-  const options = [`-${family}`, '-i', '1', '-r', '1', '-B', '1', '-t', String(Math.round(timeoutMs / 2))];
+  // Without cap_net_raw, fping 5.1 overlooks every reply unless it is given a source address.
+  const source = ['-S', family === 4 ? '0.0.0.0' : '::'];
+  const options = [`-${family}`, ...source, '-i', '1', '-r', '1', '-B', '1', '-t', String(Math.round(timeoutMs / 2))];
   const output = await run('fping', options, `${addresses.join('\n')}\n`, timeoutMs + 4 * addresses.length, shell);
   if (!output) return undefined;
   const states = pairsOf(output.stdout, /^(\S+) is (alive|unreachable)/gm);
