@@ -66,7 +66,7 @@ async function claim(store: Store): Promise<Mark> {
 /** GridFS makes its indexes only at an upload into an empty bucket. */
 async function createFileIndexes({ db }: Store): Promise<void> {
   await db.collection(FILES).createIndex({ filename: 1, uploadDate: 1 });
-  await db.collection(CHUNKS).createIndex({ files_id: 1, n: 1 }, { unique: true });
+  await db.collection(CHUNKS).createIndexes([{ key: { files_id: 1, n: 1 }, unique: true }]);
 }
 
 async function giveUp(store: Store, mark: Mark): Promise<void> {

@@ -23,7 +23,10 @@ export async function restore(file: string, { check = false, ...flags }: Restore
   const settings = settingsOf(flags, process.env);
   if (file === '-' && process.stdin.isTTY)
     throw new Problem('InvalidSetup', 'Standard input is a terminal. Name a backup, or pipe one in.');
-  if (check) return console.log(await verify(file));
+  if (check) {
+    console.log(await verify(file));
+    return;
+  }
   // A pipe can be read only once, so its damage shows while it is loaded, which is then undone.
   if (file !== '-' && (await stat(file).catch(() => undefined))?.isFile()) await verify(file);
 
