@@ -17,6 +17,12 @@ const { status } = spawnSync(process.execPath, [hasDependencies ? 'scripts/build
   cwd: root,
   // Standard output belongs to `npm pack --json`, and the outer npm's flags are not for the inner one.
   stdio: ['ignore', 2, 2],
-  env: { ...process.env, npm_config_global: 'false', npm_config_location: 'project', npm_config_dry_run: 'false' },
+  env: {
+    ...process.env,
+    npm_config_global: 'false',
+    npm_config_location: 'project',
+    npm_config_dry_run: 'false',
+    npm_config_json: 'false',
+  },
 });
 process.exit(status ?? 1);
