@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import { scratchFolder } from '../support/backends.js';
 import { INSTANCES, PACKAGES } from '../support/client.js';
-import { ownNetwork } from '../support/meddling.js';
 import { startNfvo } from '../support/peers.js';
 import { useStack } from '../support/stack.js';
 import { expectNothingLeft, heldBy } from '../support/truth.js';
@@ -102,7 +101,7 @@ describe('vnfm vnf deploy', function () {
     const request = saved('request.yaml', 'extVirtualLinks: [{id: r, resourceId: data, extCps: [{cpdId: right}]}]');
     const params = saved('site.env', Buffer.from('\uFEFF# North\r\nCPUS = 1\r\nIMAGE="none"\r\n', 'utf16le'));
     const flags = `--request ${request} --param-file ${params} --secret-param IMAGE`;
-    await ownNetwork(stack.cloud, 'own', '127.60.0.0/24');
+    await stack.cloud.createNetwork('own', ['127.60.0.0/24']);
     const addresses = '--network left=own --address left=127.60.0.50,127.60.0.51';
     const shown = await vnfm.ok(`vnf deploy ${ROUTER} ${flags} ${addresses}`, { IMAGE: 'alpine' });
     expect(shown).to.match(/forwarder-0 +left 127.60.0.50, right 127\.20.*\n.*forwarder-1 +left 127.60.0.51/);

@@ -1,10 +1,9 @@
 import { expect } from 'chai';
 import { OCCURRENCES } from '../support/client.js';
-import { ownNetwork } from '../support/meddling.js';
 import { hold, refuse } from '../support/steering.js';
 import { expectNothingLeft, heldBy } from '../support/truth.js';
-import { cp, packageOf, vdu, WEB } from '../support/vnfs.js';
-import { harmless, LAB, useLab, web } from './shell.js';
+import { cp, packageOf, vdu } from '../support/vnfs.js';
+import { EXAMPLE, harmless, LAB, useLab, web } from './shell.js';
 
 describe('vnfm vnf and vnfm op', function () {
   this.timeout(180_000);
@@ -14,7 +13,7 @@ describe('vnfm vnf and vnfm op', function () {
   const latest = async (id: string) => (await stack.api.get(`${OCCURRENCES}?vnfInstanceId=${id}`)).at(-1);
 
   it('stops, starts, heals, reconnects and renames a VNF', async () => {
-    const resourceId = await ownNetwork(stack.cloud, 'own', '127.60.0.0/24');
+    const { id: resourceId } = await stack.cloud.createNetwork('own', ['127.60.0.0/24']);
     const id = await web(stack, 'shop', {
       extVirtualLinks: [{ id: 'own', resourceId, extCps: [{ cpdId: 'web_mgmt' }] }],
     });
@@ -60,7 +59,7 @@ describe('vnfm vnf and vnfm op', function () {
 
   it('ends a failure with its cause and the commands that lead on, and those work', async () => {
     refuse(stack, 'POST', '/servers$');
-    const { out, err } = await vnfm.run(1, `vnf deploy ${WEB} --name stuck --network mgmt=mgmt --json`);
+    const { out, err } = await vnfm.run(1, `vnf deploy ${EXAMPLE} --name stuck --network mgmt=mgmt --json`);
     const { id, vnfInstanceId, operationState } = JSON.parse(out);
     expect(operationState).to.equal('FAILED_TEMP');
     expect(err).to.match(
