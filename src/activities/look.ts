@@ -42,13 +42,13 @@ export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef)
 
 /** Giving up on an operation must work without the VIM. The next heal or terminate looks again. */
 export async function lookIfPossible(attempt: Attempt, ref: OccurrenceRef): Promise<void> {
+  const deadline = AbortSignal.timeout(LAST_LOOK_MS);
   try {
-    await look({ ...attempt, signal: AbortSignal.any([attempt.signal, AbortSignal.timeout(LAST_LOOK_MS)]) }, ref);
+    await look({ ...attempt, signal: AbortSignal.any([attempt.signal, deadline]) }, ref);
   } catch (error) {
     attempt.signal.throwIfAborted();
-    attempt.log.warn(
-      { occurrenceId: ref.id, detail: messageOf(error) },
-      'The record could not be checked against the VIM',
-    );
+    // This use also keeps the deadline alive: Node collects one that only `AbortSignal.any` holds, and it never fires.
+    const detail = deadline.aborted ? 'The VIM did not answer in time.' : messageOf(error);
+    attempt.log.warn({ occurrenceId: ref.id, detail }, 'The record could not be checked against the VIM');
   }
 }

@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import { expectRestored, expectTruth, snapshot } from '../support/restored.js';
 import { useStack } from '../support/stack.js';
@@ -97,7 +99,10 @@ describe('cancelling each operation', function () {
 
       await cancel(stack, occurrenceId, 'FORCEFUL');
       await api.settled(occurrenceId, 'FAILED_TEMP');
-      await api.decide(occurrenceId, 'fail');
+      // The deadline of the last look has to outlive a garbage collection.
+      setFlagsFromString('--expose-gc');
+      const collecting = setInterval(runInNewContext('gc'), 1000);
+      await api.decide(occurrenceId, 'fail').finally(() => clearInterval(collecting));
 
       expect((await api.instance(id))._links).to.include.keys('heal', 'terminate');
     });
