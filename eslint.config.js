@@ -12,7 +12,10 @@ const layers = {
   clients: { code: ['schemas', 'vnfd', 'planning', 'store'] },
   activities: { code: ['schemas', 'vnfd', 'planning', 'store', 'clients'], types: ['workflows'] },
   workflows: { types: ['schemas', 'activities'] },
-  lifecycle: { code: ['schemas', 'vnfd', 'planning', 'store', 'clients', 'workflows/names'], types: ['workflows'] },
+  lifecycle: {
+    code: ['schemas', 'vnfd', 'planning', 'store', 'clients', 'activities/final-target', 'workflows/names'],
+    types: ['workflows'],
+  },
   monitoring: {
     code: ['schemas', 'vnfd', 'planning', 'store', 'clients', 'lifecycle', 'workflows/names'],
     types: ['workflows'],

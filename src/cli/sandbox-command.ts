@@ -10,10 +10,12 @@ interface SandboxFlags {
   guestSnmp?: number;
 }
 
+export const SANDBOX_PORT = 8260;
+
 export function sandboxCommand(): Command {
   const command = new Command('sandbox')
     .description('Run a simulated OpenStack on 127.0.0.1')
-    .option('--port <N>', 'the port to listen on; 0 takes a free one', parsePort, 8260)
+    .option('--port <N>', 'the port to listen on; 0 takes a free one', parsePort, SANDBOX_PORT)
     .option('--data <DIR>', 'keep the state in this folder (default: in memory only)')
     .option('--guest-http <N>', 'let running VMs answer HTTP on this port of their own addresses', parsePort)
     .option('--guest-snmp <N>', 'let them answer SNMP on this one', parsePort)

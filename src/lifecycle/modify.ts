@@ -39,7 +39,8 @@ export async function acceptModification(
   });
 }
 
-async function newPackageOf(
+/** The package to which a PATCH moves the instance, if any. Throws unless the VNF fits it. */
+export async function newPackageOf(
   { store, nfvo, descriptors }: Lifecycle,
   instance: InstanceDoc,
   patch: VnfInfoModificationRequest,

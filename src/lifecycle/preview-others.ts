@@ -3,7 +3,7 @@ import { loadPresent } from '../clients/present.js';
 import { changeOf, checkChange } from '../clients/vim/connection-change.js';
 import { correctedRecord } from '../clients/vim/corrected-record.js';
 import { diff } from '../planning/diff.js';
-import { checkPackageFits, checkVnfcModifications, patchInfo } from '../planning/modification.js';
+import { checkVnfcModifications, patchInfo } from '../planning/modification.js';
 import { stepsBack } from '../planning/rollback.js';
 import { afterVmOperation, stepsOfVmOperation, subjectsOf } from '../planning/vm-operation.js';
 import { Problem } from '../schemas/errors.js';
@@ -19,6 +19,7 @@ import { getOccurrence, getPlan, requestOf } from '../store/occurrences.js';
 import { getResources } from '../store/resources.js';
 import { askVim } from './ask-vim.js';
 import type { Lifecycle } from './context.js';
+import { newPackageOf } from './modify.js';
 import { checkIdle } from './preconditions.js';
 import { shownSteps } from './shown-steps.js';
 
@@ -42,7 +43,7 @@ async function modifications(
   instance: InstanceDoc,
   patch: VnfInfoModificationRequest,
 ): Promise<Steps> {
-  const { store, nfvo, descriptors } = lifecycle;
+  const { store } = lifecycle;
   const layout = await getLayout(store, instance._id);
   checkVnfcModifications(patch, layout);
   const change = await changeOf(lifecycle, instance, patch);
@@ -53,13 +54,8 @@ async function modifications(
     ...(patch.vimConnectionInfoDeleteIds ?? []).map((id) => `remove VIM connection ${id}`),
   ];
 
-  const { vnfPkgId = patch.onboardedVnfPkgInfoId ?? patch.vnfPkgInfoId ?? instance.vnfPkgId } = patch;
-  const { vnfdId = instance.vnfdId } = patch;
-  if (vnfPkgId !== instance.vnfPkgId || vnfdId !== instance.vnfdId) {
-    const ref = await nfvo.findPackage(vnfPkgId === instance.vnfPkgId ? { vnfdId } : { vnfPkgId });
-    if (layout) checkPackageFits(layout, await descriptors.get(ref.descriptorId));
-    labels.push(`move to the package of VNFD ${ref.vnfdId}`);
-  }
+  const moved = await newPackageOf(lifecycle, instance, patch);
+  if (moved) labels.push(`move to the package of VNFD ${moved.ref.vnfdId}`);
   return labels.map((label) => ({ label }));
 }
 

@@ -1,6 +1,5 @@
 /** What an operation would do. A preview is refused as the operation would be, reads the VIM, and writes nothing. */
 import { randomUUID } from 'node:crypto';
-// eslint-disable-next-line @typescript-eslint/no-restricted-imports -- It is no activity, and knows nothing of Temporal.
 import { finalTarget } from '../activities/final-target.js';
 import { loadPresent } from '../clients/present.js';
 import { bind, explainLogin } from '../clients/vim/binding.js';

@@ -1,14 +1,12 @@
 import type { Services } from '../clients/services.js';
 import type { Step } from '../planning/diff.js';
 import type { Layout, Resource, Spec } from '../planning/layout.js';
-import { bootedBy, withWaits } from '../planning/liveness.js';
+import { awaitsLiveness, bootedBy, withWaits } from '../planning/liveness.js';
 import { watchesOf } from '../planning/watches.js';
 import type { OperationPreview } from '../schemas/inspection.js';
 import type { OperationType } from '../schemas/lcm-states.js';
 import { masker } from '../schemas/secrets.js';
 import type { Vnfd } from '../vnfd/model.js';
-
-const WAITING: OperationType[] = ['INSTANTIATE', 'SCALE', 'SCALE_TO_LEVEL', 'CHANGE_FLAVOUR', 'HEAL', 'REBOOT'];
 
 interface Journey {
   vnfd: Vnfd;
@@ -25,7 +23,7 @@ export function shownSteps(
 ): OperationPreview['steps'] {
   const { target } = journey;
   const { text } = masker(target?.inputs ?? {});
-  const all = WAITING.includes(operation) ? awaiting(services, steps, journey) : steps;
+  const all = awaitsLiveness(operation) ? awaiting(services, steps, journey) : steps;
   return all.map(({ label, action }) => {
     const parts = action.type === 'create' ? partsOf(action.spec, target?.networkNames ?? {}) : [];
     return { label, detail: text(parts.filter(Boolean).join(', ')) || undefined };

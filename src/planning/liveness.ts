@@ -1,4 +1,5 @@
 /** Which VMs an operation disturbs, and its waits for them to come alive. */
+import type { OperationType } from '../schemas/lcm-states.js';
 import type { Flavour, RecoveryAction } from '../vnfd/model.js';
 import { phaseOf, type Step } from './diff.js';
 import { byUid, holdsTheSame, specsOf, type Resource, type ServerSpec, type Spec } from './layout.js';
@@ -72,4 +73,9 @@ export function withWaits(steps: Step[], waits: Wait[]): Step[] {
     index,
     needs: step.needs.flatMap((need) => indexes.get(need) ?? []),
   }));
+}
+
+/** Whether an operation waits for the VMs that it boots. */
+export function awaitsLiveness(operation: OperationType): boolean {
+  return ['INSTANTIATE', 'SCALE', 'SCALE_TO_LEVEL', 'CHANGE_FLAVOUR', 'HEAL', 'REBOOT'].includes(operation);
 }

@@ -1,14 +1,11 @@
 import type { Services } from '../../clients/services.js';
 import type { Step } from '../../planning/diff.js';
-import { bootedBy, remediesOf, withWaits } from '../../planning/liveness.js';
+import { awaitsLiveness, bootedBy, remediesOf, withWaits } from '../../planning/liveness.js';
 import type { HealVnfRequest } from '../../schemas/lcm-requests.js';
-import type { OperationType } from '../../schemas/lcm-states.js';
 import type { OccurrenceDoc, Plan } from '../../store/documents.js';
 import { getInstance } from '../../store/instances.js';
 import { requestOf } from '../../store/occurrences.js';
 import { watched } from './watched.js';
-
-const WAITING: OperationType[] = ['INSTANTIATE', 'SCALE', 'SCALE_TO_LEVEL', 'CHANGE_FLAVOUR', 'HEAL', 'REBOOT'];
 
 /** Adds a wait for each VM with a liveness KPI that the operation boots, be it in this attempt or an earlier one. */
 export async function addWaits(
@@ -19,7 +16,7 @@ export async function addWaits(
 ): Promise<Step[]> {
   const { store } = services;
   const { operation, vnfInstanceId } = occurrence;
-  if (!target?.monitoring || !WAITING.includes(operation)) return steps;
+  if (!target?.monitoring || !awaitsLiveness(operation)) return steps;
   const { flavour, watches } = await watched(services, await getInstance(store, vnfInstanceId), target, []);
   const awaited = new Set(
     watches.filter(({ rules, state }) => rules.liveness && state === 'ON').map(({ vnfcId }) => vnfcId),

@@ -7,6 +7,7 @@ import { Problem } from '../../schemas/errors.js';
 import { openDataFolder } from '../data-folder.js';
 import { Remote } from '../remote.js';
 import { launch, serveUntilDeath, settingsOf, supervised, type ServerFlags } from '../server/launch.js';
+import { SANDBOX_PORT } from '../sandbox-command.js';
 import { invitation } from './invitation.js';
 import { Reactions } from './reactions.js';
 import { deploy, liveOut } from './story.js';
@@ -32,7 +33,7 @@ export function demo({ once = false, data, port }: DemoFlags): Promise<void> {
     const folder = await openDataFolder(settings['data.dir']);
     teardown.add(() => folder.release());
     const guestPort = await guestPortOf(folder.path);
-    const sandbox = await startOwnSandbox(folder.path, guestPort);
+    const sandbox = await startOwnSandbox(folder.path, guestPort, once || port !== undefined ? 0 : SANDBOX_PORT);
     teardown.add(() => sandbox.close());
     console.log(`• Started a simulated OpenStack at ${sandbox.url}`);
     const server = await launch(settings, process.env, folder, teardown);
@@ -58,14 +59,14 @@ async function guestPortOf(dataDir: string): Promise<number> {
 }
 
 /** On the port of the last run if that is free, since the VNF's connection names it. */
-async function startOwnSandbox(dataDir: string, guestPort: number): Promise<Sandbox> {
+async function startOwnSandbox(dataDir: string, guestPort: number, firstPort: number): Promise<Sandbox> {
   const portFile = join(dataDir, 'sandbox.port');
   const options = {
     stateDir: join(dataDir, 'sandbox'),
     buildMs: BUILD_MS,
     guests: { httpPort: guestPort, snmpPort: guestPort },
   };
-  const port = Number(await readFile(portFile, 'utf8').catch(() => '0')) || 0;
+  const port = Number(await readFile(portFile, 'utf8').catch(() => '0')) || firstPort;
   const sandbox = await startSandbox({ ...options, port }).catch((error: unknown) => {
     if ((error as { code?: string }).code === 'EADDRINUSE') return startSandbox(options);
     throw new Problem(

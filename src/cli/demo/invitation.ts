@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import type { Sandbox } from '../../sandbox/sandbox.js';
 import { DEFAULT_URL, quoted } from '../remote.js';
 import { INSTANCES } from '../remote/api.js';
+import { SANDBOX_PORT } from '../sandbox-command.js';
 import type { Server } from '../server/server.js';
 import { EXAMPLE, FIRST_VM, NAME, VIM } from './story.js';
 
@@ -15,6 +16,7 @@ export function invitation({ url, temporalUi }: Server, { port }: Sandbox): stri
     ...(isInstalled() ? [] : [`alias vnfm=${quoted(`node ${quoted(MAIN)}`)}`]),
     ...(url === DEFAULT_URL ? [] : [`export VNFM_URL=${url}`]),
   ];
+  const sandbox = port === SANDBOX_PORT ? 'sandbox' : `sandbox --port ${port}`;
   const near = relative('.', EXAMPLE);
   const example = quoted(near.startsWith('..') ? EXAMPLE : near);
   return `
@@ -30,8 +32,8 @@ ${setUp.map((line) => `  ${line}\n`).join('')}  vnfm vnf show ${NAME}
 
 Or break a VM, or put load on it, and watch here what the manager does about it:
 
-  vnfm sandbox --port ${port} break ${FIRST_VM}
-  vnfm sandbox --port ${port} load ${FIRST_VM}
+  vnfm ${sandbox} break ${FIRST_VM}
+  vnfm ${sandbox} load ${FIRST_VM}
 
 The demo keeps to this machine. For your own VNF on your own cloud, stop it, and then:
 
