@@ -2,19 +2,18 @@
 // and the VMs, each on a loopback address of its own. Linux only. Usage: npm run bench:agent [-- SECONDS [KIND...]]
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createServer as createTcpServer, type AddressInfo } from 'node:net';
-import { cpus } from 'node:os';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serveSnmp } from '../src/sandbox/guests/snmp.js';
 import { assignment } from '../test/support/agent.js';
 import { freePort, vnfm } from '../test/support/server-process.js';
 import { until } from '../test/support/wait.js';
+import { peakMegabytes, processorSeconds } from './support/processes.js';
+import { machine } from './support/report.js';
 
 const [VNFCS, PERIOD, VNFCS_PER_VNF] = [5000, 10, 10];
-const TICKS_PER_SECOND = 100;
 const port = await freePort();
 const addresses = Array.from({ length: VNFCS }, (_, n) => `127.90.${Math.floor(n / 250)}.${(n % 250) + 1}`);
 
@@ -57,16 +56,6 @@ const KINDS: Record<string, [type: string, properties: object, serve?: Serve]> =
   'snmp-silent': ['CPU', { port }, datagram()],
   vim: ['VIM_STATE', {}],
 };
-
-/** With the children that it has waited for: fping. */
-function processorSeconds(pid: number) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]!.split(' ');
-  return fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_PER_SECOND;
-}
-
-function peakMegabytes(pid: number) {
-  return (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) * 1024) / 1e6;
-}
 
 async function measure(kind: string, seconds: number) {
   const [type, properties, serve] = KINDS[kind]!;
@@ -121,5 +110,5 @@ const [seconds = '30', ...kinds] = process.argv.slice(2);
 if (!(Number(seconds) > 0) || kinds.some((kind) => !(kind in KINDS))) {
   throw new Error(`Give the seconds to measure, then any of: ${Object.keys(KINDS).join(', ')}.`);
 }
-console.log(`${VNFCS} VNFCs every ${PERIOD} s; ${cpus().length} x ${cpus()[0]?.model}; Node ${process.version}`);
+console.log(`${VNFCS} VNFCs every ${PERIOD} s; ${machine()}`);
 for (const kind of kinds.length > 0 ? kinds : Object.keys(KINDS)) await measure(kind, Number(seconds));

@@ -1,15 +1,17 @@
 // Measures how long the console's pages take to show, among many instances and with paging.size unset.
 // npx tsx bench/console.ts [INSTANCES]
 import { randomUUID } from 'node:crypto';
-import { cpus, loadavg } from 'node:os';
+import { loadavg } from 'node:os';
 import { raiseAlarm } from '../test/console/scene.js';
 import { stopBackends } from '../test/support/backends.js';
 import { openPage } from '../test/support/browser.js';
 import { startStack } from '../test/support/stack.js';
 import { deployWeb, webPackage } from '../test/support/vnfs.js';
+import { copyInstance } from './support/estate.js';
+import { machine, spread } from './support/report.js';
 
 const INSTANCES = Number(process.argv[2] ?? 50_000);
-const [BATCH, RUNS] = [1000, 5];
+const RUNS = 5;
 const stack = await startStack();
 const { page, close } = await openPage();
 try {
@@ -17,7 +19,7 @@ try {
   const { id } = await deployWeb(stack);
   await raiseAlarm(stack, id, 'LINK_FLAPS');
   await seed();
-  console.log(`${INSTANCES} instances on ${cpus().length} cores of ${cpus()[0].model}, at load ${loadavg()[0]}`);
+  console.log(`${INSTANCES} instances on ${machine()}, at load ${loadavg()[0]}`);
   const routes = ['instances', 'instances?search=site-17-', 'instances?search=nothing', 'instances?show=troubled'];
   for (const route of [...routes, `instances/${id}`, 'operations', 'alarms', 'alarms?show=all']) await measure(route);
 } finally {
@@ -27,29 +29,15 @@ try {
 }
 process.exit();
 
-/** Copies the one instance, with its resources and its occurrence. Each copy has an alarm, and one in ten is open. */
+/** Each copy has an alarm, and one in ten is open. */
 async function seed() {
-  const names = ['instances', 'resources', 'occurrences', 'alarms'];
-  const collections = names.map((name) => stack.db.collection<any>(name));
-  const [[instance], resources, [occurrence], [{ openKey, ...alarm }]] = await Promise.all(
-    collections.map((collection) => collection.find().toArray()),
-  );
-  for (let start = 1; start < INSTANCES; start += BATCH) {
-    const copies = Array.from({ length: Math.min(BATCH, INSTANCES - start) }, (_, offset) => {
-      const [index, id] = [start + offset, randomUUID()];
-      const time = new Date(Date.now() - (INSTANCES - index) * 1000);
+  const { openKey, ...alarm } = await stack.db.collection<any>('alarms').findOne();
+  await copyInstance(stack.db, INSTANCES, {
+    alarms({ index, id, time }) {
       const state = index % 10 === 0 ? { openKey: id } : { perceivedSeverity: 'CLEARED', alarmClearedTime: time };
-      return [
-        { ...instance, _id: id, vnfInstanceName: `site-${index}-web`, createdAt: time },
-        resources.map((resource) => ({ ...resource, _id: `${id}/${resource.spec.uid}`, instanceId: id })),
-        { ...occurrence, _id: randomUUID(), vnfInstanceId: id, startTime: time, stateEnteredTime: time },
-        { ...alarm, _id: randomUUID(), vnfInstanceId: id, managedObjectId: id, alarmRaisedTime: time, ...state },
-      ];
-    });
-    await Promise.all(
-      collections.map((collection, kind) => collection.insertMany(copies.flatMap((copy) => copy[kind]))),
-    );
-  }
+      return { ...alarm, _id: randomUUID(), vnfInstanceId: id, managedObjectId: id, alarmRaisedTime: time, ...state };
+    },
+  });
 }
 
 /** From the start of a fresh navigation until nothing on the page is loading, by the browser's clock. */
@@ -62,7 +50,6 @@ async function measure(route: string) {
     while (times.length === run) times.push(...[await page.evaluate<number>(shown)].filter(Boolean));
   }
   if (await page.getByRole('alert').count()) throw new Error(await page.getByRole('alert').first().innerText());
-  const sorted = times.map(Math.round).sort((one, other) => one - other);
   const rows = await page.locator('tbody tr').count();
-  console.log(`${route}: ${rows} rows, median ${sorted[RUNS >> 1]} ms, from ${sorted[0]} to ${sorted.at(-1)}`);
+  console.log(`${route}: ${rows} rows, ${spread(times, 'ms', 0)}`);
 }

@@ -1,13 +1,13 @@
 // Measures the time from the sample that decides a VM is dead to the first notification of its heal.
 // npm run bench:heal [-- RUNS]
 import { createServer } from 'node:http';
-import { cpus } from 'node:os';
 import { startSandbox } from '../src/sandbox/sandbox.js';
 import { scratchFolder, stopBackends } from '../test/support/backends.js';
 import { Client, SUBSCRIPTIONS } from '../test/support/client.js';
 import { startSubscriber } from '../test/support/peers.js';
 import { freePort, vnfm } from '../test/support/server-process.js';
 import { alive, automatic, cleared, deployWatched, GUEST_PORT, vmsOf } from '../test/support/watched.js';
+import { machine, show } from './support/report.js';
 
 const RUNS = Number(process.argv[2] ?? 15);
 /** Enough for the brake to apply, so that its wait for other verdicts is part of the figure. */
@@ -52,13 +52,8 @@ for (let run = 0; run < RUNS; run++) {
   await cleared(stack, id);
 }
 
-const sorted = seconds.toSorted((one, other) => one - other).map((value) => value.toFixed(2));
-console.log(
-  `${RUNS} heals among ${VMS} VMs on ${cpus().length} cores of ${cpus()[0].model}, Node ${process.versions.node}`,
-);
-console.log(
-  `From the deciding sample to STARTING at a subscriber: median ${sorted[RUNS >> 1]} s, from ${sorted[0]} to ${sorted.at(-1)}`,
-);
+console.log(`${RUNS} heals among ${VMS} VMs on ${machine()}`);
+show('From the deciding sample to STARTING at a subscriber', seconds, 's');
 await server.stop();
 await Promise.all([sandbox.close(), stopBackends()]);
 process.exit();

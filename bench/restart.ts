@@ -1,11 +1,11 @@
 // Measures a warm start, and how soon work goes on after `kill -9` of the server with its Temporal and MongoDB.
-import { cpus } from 'node:os';
 import { startSandbox } from '../src/sandbox/sandbox.js';
 import { scratchFolder, stopBackends } from '../test/support/backends.js';
 import { Client } from '../test/support/client.js';
 import { freePort, killWhole, vnfm } from '../test/support/server-process.js';
 import { WEB, webPackage, webRequest } from '../test/support/vnfs.js';
 import { latch } from '../test/support/wait.js';
+import { machine, show } from './support/report.js';
 
 const RUNS = 7;
 const data = scratchFolder();
@@ -19,11 +19,6 @@ async function serve() {
   await server.printed(/is ready/);
   await api.get('/health/ready');
   return { server, began, seconds: (performance.now() - began) / 1000 };
-}
-
-function report(what: string, seconds: number[]) {
-  const sorted = seconds.toSorted((one, other) => one - other).map((value) => value.toFixed(1));
-  console.log(`${what}: median ${sorted[(RUNS - 1) / 2]} s, from ${sorted[0]} to ${sorted.at(-1)}`);
 }
 
 let { server } = await serve();
@@ -53,8 +48,8 @@ for (let run = 0; run < RUNS; run++) {
   server = again.server;
 }
 
-console.log(`${RUNS} runs on ${cpus().length} cores of ${cpus()[0].model}, Node ${process.versions.node}`);
-report('From the command to ready, on an existing data folder', warm);
-report('From the command to the interrupted operation’s next VIM call', resumed);
+console.log(`${RUNS} runs on ${machine()}`);
+show('From the command to ready, on an existing data folder', warm, 's', 1);
+show('From the command to the interrupted operation’s next VIM call', resumed, 's', 1);
 await server.stop();
 await Promise.all([sandbox.close(), stopBackends()]);
