@@ -42,18 +42,7 @@ function bareLife(call: Cloud['call'], ids: Ids, size: number): Life {
   }
 
   async function makePorts(network_id: string, count: number): Promise<string[]> {
-    const port = { name, network_id };
-    const post = (body: object) => call('network', 'POST', '/ports', body);
-    const singly = () => Promise.all(Array.from({ length: count }, async () => (await post({ port })).port));
-    const inBulk = async () => (await post({ ports: Array(count).fill(port) })).ports;
-    const ports = await (count === 1
-      ? singly()
-      : inBulk().catch((error: Error) => {
-          // The sandbox has no bulk creation.
-          if (!error.message.includes(' answered 400: ')) throw error;
-          console.error('  The cloud refuses ports in bulk, so the bare script makes them singly.');
-          return singly();
-        }));
+    const { ports } = await call('network', 'POST', '/ports', { ports: Array(count).fill({ name, network_id }) });
     return ports.map(({ id }: Listed) => id);
   }
 
