@@ -78,7 +78,7 @@ export default defineConfig(
     },
   },
   {
-    files: ['{test,bench}/**/*.ts'],
+    files: ['{test,bench,chaos}/**/*.ts'],
     extends: [tseslint.configs.recommended],
     languageOptions: { globals: globals.mocha },
     rules: {
