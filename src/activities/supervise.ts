@@ -3,6 +3,7 @@ import type { Services } from '../clients/services.js';
 import { isProblem, messageOf, Problem } from '../schemas/errors.js';
 import { addLogIds, withLogIds, type LogIds } from '../schemas/log-context.js';
 import { isStoreOutage } from '../store/outages.js';
+import { Overtaken } from '../store/steps.js';
 
 /** The first argument of every activity. */
 export interface Attempt extends Services {
@@ -32,6 +33,7 @@ export function supervise(
       context.cancellationSignal.throwIfAborted();
       // Without MongoDB not even a failure could be recorded, so that is waited out however long it takes.
       if (isStoreOutage(error)) throw ApplicationFailure.retryable('MongoDB cannot be reached.', 'Unavailable');
+      if (error instanceof Overtaken) throw ApplicationFailure.retryable('Another attempt came between.', error.code);
       if (!isProblem(error, 'Unavailable')) throw lasting(asProblem(services, error));
 
       if (failingSince === undefined)

@@ -71,6 +71,12 @@ export function recordStep(store: Store, step: StepDoc, change: RecordChange, do
   });
 }
 
+/**
+ * Another attempt began the step later. That need not be the one which Temporal waits for: an attempt that it has given
+ * up on may reach MongoDB last, after a freeze or an election.
+ */
+export class Overtaken extends Fenced {}
+
 /** Fences a transaction: it commits only if this is still the step's latest attempt. */
 export async function touchStep(store: Store, tx: Tx, step: StepDoc, changes: Partial<StepDoc> = {}): Promise<void> {
   const { matchedCount } = await store.steps.updateOne(
@@ -78,7 +84,8 @@ export async function touchStep(store: Store, tx: Tx, step: StepDoc, changes: Pa
     { $set: changes, $inc: { writes: 1 } },
     tx,
   );
-  if (matchedCount === 0) throw new Fenced();
+  if (matchedCount > 0) return;
+  throw (await store.steps.findOne({ _id: step._id }, tx)) ? new Overtaken() : new Fenced();
 }
 
 /** Removes an occurrence's steps, and says whether one that may create something was ever cut off. */
