@@ -5,7 +5,7 @@ export const APP_NAME = 'durable-vnfm';
 const ABANDONED_AFTER_MICROSECONDS = 4_000_000;
 
 /** An election, a shutdown, a time limit, or a transaction that was ended from outside. */
-const PASSING_CODES = [24, 50, 64, 89, 91, 112, 189, 251, 262, 10107, 11600, 11601, 11602, 13435, 13436];
+const PASSING_CODES = [24, 50, 64, 89, 91, 112, 134, 189, 251, 262, 10107, 11600, 11601, 11602, 13435, 13436];
 
 /** What was asked for may yet happen. */
 export class StoreTimeout extends Error {

@@ -82,6 +82,8 @@ function concerns(filter: SubscriptionFilter, instances: VnfIdentity[]): boolean
   return (instances.length > 0 ? instances : [{}]).some((instance) => selects(filter, instance as InstanceDoc));
 }
 
+/** Only what a majority holds: an election can take back the rest, and nothing takes back a notification. */
 export async function waitingMail(store: Store, subscriptionId: string, limit: number): Promise<OutboxDoc[]> {
-  return (await store.outbox.find({ subscriptionId }, { sort: { order: 1 }, limit }).toArray()).map(readable);
+  const mail = store.outbox.find({ subscriptionId }, { sort: { order: 1 }, limit, readConcern: 'majority' });
+  return (await mail.toArray()).map(readable);
 }
