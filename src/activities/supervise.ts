@@ -4,10 +4,11 @@ import { isProblem, messageOf, Problem } from '../schemas/errors.js';
 import { addLogIds, withLogIds, type LogIds } from '../schemas/log-context.js';
 import { isStoreOutage } from '../store/outages.js';
 import { Overtaken } from '../store/steps.js';
+import { leaseOf } from './lease.js';
 
 /** The first argument of every activity. */
 export interface Attempt extends Services {
-  /** Aborted on a forceful cancel, at shutdown, and when Temporal has given the work to another attempt. */
+  /** Aborted on a forceful cancel, at shutdown, and when Temporal may have given the work to another attempt. */
   signal: AbortSignal;
 }
 
@@ -25,12 +26,17 @@ export function supervise(
     const beat = (): void => {
       if (!context.info.isLocal) context.heartbeat(failingSince);
     };
-    const heartbeats = setInterval(beat, HEARTBEAT_MS);
+    const lease = leaseOf(context);
+    const heartbeats = setInterval(() => {
+      lease.renew();
+      beat();
+    }, HEARTBEAT_MS);
     try {
       addLogIds(await idsOf(context.info.workflowExecution?.workflowId ?? ''));
-      return await work({ ...services, signal: context.cancellationSignal }, ...args);
+      return await work({ ...services, signal: lease.signal }, ...args);
     } catch (error) {
       context.cancellationSignal.throwIfAborted();
+      lease.signal.throwIfAborted();
       // Without MongoDB not even a failure could be recorded, so that is waited out however long it takes.
       if (isStoreOutage(error)) throw ApplicationFailure.retryable('MongoDB cannot be reached.', 'Unavailable');
       if (error instanceof Overtaken) throw ApplicationFailure.retryable('Another attempt came between.', error.code);
