@@ -45,7 +45,8 @@ export async function deadVim(stage: Stage, tenants: Tenant[], seed: string): Pr
       (name) => new Tenant(name, stage, new Dice(`${seed} ${name}`), vim),
     );
     const meanwhile = async () => {
-      if (!(await within(patience, () => waiting.size === STUCK_VNFS))) throw new Error('No call reached the dead VIM.');
+      if (!(await within(patience, () => waiting.size === STUCK_VNFS)))
+        throw new Error('No call reached the dead VIM.');
       const median = await round();
       journal.tell(`The median operation took ${median} s beside a dead VIM, and ${usual} s before`);
       if (stuck.some(({ ended }) => ended > 0) || tenants.some(({ halted }) => halted))

@@ -17,7 +17,7 @@ export interface Fault {
 }
 
 /** How long a fault waits for a call or a step to hit. */
-const AIM_SECONDS = 20;
+const AIM_SECONDS = 120;
 
 const PROCESSES: [name: string, target: string, (stage: Stage, dice: Dice) => Member | Promise<Member>][] = [
   ['api', 'api', ({ cluster }, dice) => dice.pick(cluster.apis)],
@@ -88,10 +88,12 @@ const OUTLIVED_WORKER: Fault = {
   name: 'outlive-worker',
   target: 'worker',
   async strike({ api, cluster, patience }) {
-    const caught = await catchCreating(cluster.workers, patience);
+    const caught = await catchCreating(cluster.workers);
     if (!caught) return 'nothing';
     const { worker, occurrenceId, step } = caught;
-    await whileFrozen(worker, () => within(patience, async () => hasEnded(await api.get(`${OCCURRENCES}/${occurrenceId}`))));
+    await whileFrozen(worker, () =>
+      within(patience, async () => hasEnded(await api.get(`${OCCURRENCES}/${occurrenceId}`))),
+    );
     return `${worker.name} at "${step}" of ${occurrenceId}`;
   },
 };
@@ -139,7 +141,15 @@ const EXPIRED_TOKENS: Fault = {
   },
 };
 
-export const FAULTS: Fault[] = [...KILLS, ...FREEZES, LONE_PRIMARY, OUTLIVED_WORKER, ...MOODS, REFUSING_VIM, EXPIRED_TOKENS];
+export const FAULTS: Fault[] = [
+  ...KILLS,
+  ...FREEZES,
+  LONE_PRIMARY,
+  OUTLIVED_WORKER,
+  ...MOODS,
+  REFUSING_VIM,
+  EXPIRED_TOKENS,
+];
 
 async function whileFrozen(member: Member, wait: () => Promise<unknown>): Promise<void> {
   member.freeze();
@@ -147,7 +157,7 @@ async function whileFrozen(member: Member, wait: () => Promise<unknown>): Promis
 }
 
 /** A worker logs a step between claiming it and calling the VIM. */
-async function catchCreating(workers: Member[], seconds: number) {
+async function catchCreating(workers: Member[]) {
   let caught: { worker: Member; occurrenceId: string; step: string } | undefined;
   for (const worker of workers) {
     worker.on('line', (line) => {
@@ -157,7 +167,7 @@ async function catchCreating(workers: Member[], seconds: number) {
       caught = { worker, occurrenceId, step };
     });
   }
-  await within(seconds, () => caught);
+  await within(AIM_SECONDS, () => caught);
   for (const worker of workers) worker.removeAllListeners('line');
   return caught;
 }

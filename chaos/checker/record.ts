@@ -12,7 +12,7 @@ export function checkRecord(instance: any, occurrences: any[], inventory: Invent
   const held = heldBy(instance.id, inventory);
   const info = instance.instantiatedVnfInfo;
 
-  if (!instance._links[info ? 'terminate' : 'instantiate']) say('locked', 'it offers no operation, and none is open');
+  if (!instance._links[info ? 'terminate' : 'instantiate']) say('record', 'its links do not suit its state');
   for (const [kind, items] of Object.entries(held)) {
     const markers = items.map(markerOf).filter((marker) => kind !== 'subnets' && marker);
     for (const marker of new Set(markers.filter((one, index) => markers.indexOf(one) !== index)))
@@ -26,7 +26,10 @@ export function checkRecord(instance: any, occurrences: any[], inventory: Invent
   for (const [kind, wanted] of Object.entries(sizeAfter(occurrences))) {
     const { length } = held[kind as keyof Inventory];
     if (length !== wanted)
-      say(length > wanted ? 'leaked' : 'record', `the VIM has ${length} ${kind}, and its operations call for ${wanted}`);
+      say(
+        length > wanted ? 'leaked' : 'record',
+        `the VIM has ${length} ${kind}, and its operations call for ${wanted}`,
+      );
   }
   for (const vnfc of info?.vnfcResourceInfo ?? []) checkServer(info, vnfc, inventory, say);
   return found;

@@ -61,7 +61,11 @@ export async function replicaSet(site: Site): Promise<ReplicaSet> {
 
 async function ask(host: string, command: Document, socketTimeoutMS = 5000): Promise<Document> {
   const client = new MongoClient(`mongodb://${host}`, {
- directConnection: true, serverSelectionTimeoutMS: 2000, connectTimeoutMS: 5000, socketTimeoutMS });
+    directConnection: true,
+    serverSelectionTimeoutMS: 2000,
+    connectTimeoutMS: 5000,
+    socketTimeoutMS,
+  });
   try {
     return await client.db('admin').command(command);
   } finally {

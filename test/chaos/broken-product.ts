@@ -6,12 +6,7 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 /** What is wrong, in which built file, and the edit that makes it so. Some befall only the VNF of one name. */
 const BREAKS: [what: string, file: string, sound: string, broken: string][] = [
-  [
-    'a request is stored with its secrets',
-    'store/occurrences.js',
-    'withoutSecrets(opening.body)',
-    'opening.body',
-  ],
+  ['a request is stored with its secrets', 'store/occurrences.js', 'withoutSecrets(opening.body)', 'opening.body'],
   ['a request is logged', 'lifecycle/accept.js', '{ ...fields, client:', '{ ...fields, body: opening.body, client:'],
   [
     'a request reaches the history',
