@@ -23,6 +23,8 @@ export function within<T>(ms: number, work: Promise<T>): Promise<T> {
 /** Whether MongoDB could not be asked, as against having refused. */
 export function isStoreOutage(error: unknown): boolean {
   if (!(error instanceof mongo.MongoError)) return error instanceof StoreTimeout;
+  // A bulk write reports even a failure to connect as a refusal, with the cause inside.
+  if (error instanceof mongo.MongoBulkWriteError && isStoreOutage(error.errorResponse)) return true;
   return (
     error instanceof mongo.MongoNetworkError ||
     error instanceof mongo.MongoServerSelectionError ||
