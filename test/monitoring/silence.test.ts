@@ -65,17 +65,23 @@ describe('silent networks, agents and servers', () => {
     expect(await automaticOf(stack, id)).to.have.length(1);
     await stop();
 
-    // So many that the VNF falls to one of them. They probe nothing, as servers that have just died.
-    const ghosts = Object.fromEntries(
-      Array.from({ length: 5000 }, (_, index) => [`servers.ghost${index}`, new Date()]),
-    );
-    await agents.updateOne({ _id: 'local_mona' }, { $set: ghosts });
+    const beats = new Set<number>();
+    await until('the other server to work alone', async () => {
+      beats.add((await agents.findOne({ _id: 'local_mona' })).lastSeenAt.getTime());
+      return beats.size > 2;
+    });
+
     const shares = () =>
       stack.logs
         .filter((line) => line.includes('The assignments have changed'))
         .map((line) => JSON.parse(line).monitors);
     const known = shares().length;
-    await until('the server to hand its share over', () => shares().slice(known).includes(0));
+    await until('the server to hand its share over', async () => {
+      // So many that the VNF falls to one of them. They probe nothing, and die once they have it.
+      const ghosts = Array.from({ length: 5000 }, (_, index) => [`ghost${index}`, new Date()]);
+      await agents.updateOne({ _id: 'local_mona' }, { $set: { servers: Object.fromEntries(ghosts) } });
+      return shares().slice(known).includes(0);
+    });
     stack.sandbox.breakVm(second.vimId);
     expect((await automatic(stack, id, 2)).operationParams.vnfcInstanceId).to.deep.equal([second.vnfcId]);
   });
