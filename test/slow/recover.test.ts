@@ -1,11 +1,11 @@
 import { expect } from 'chai';
-import { act, deleteBehindOurBack, refusal } from '../../support/meddling.js';
-import { expectRestored } from '../../support/restored.js';
-import { useStack } from '../../support/stack.js';
-import { expectNothingLeft } from '../../support/truth.js';
-import { REDEPLOY, SCALE_OUT, TWIN, twinPackage, twinRequest, TWO, vnfcId, vnfcsOf } from '../../support/twin.js';
-import { latch, until } from '../../support/wait.js';
-import { changesOf, deploy, levelsOf, vnfOf } from './scene.js';
+import { act, deleteBehindOurBack, refusal } from '../support/meddling.js';
+import { expectRestored } from '../support/restored.js';
+import { useStack } from '../support/stack.js';
+import { expectNothingLeft } from '../support/truth.js';
+import { REDEPLOY, SCALE_OUT, TWIN, twinPackage, twinRequest, TWO, vnfcId, vnfcsOf } from '../support/twin.js';
+import { latch, until } from '../support/wait.js';
+import { changesOf, deploy, levelsOf, vnfOf } from '../integration/operations/scene.js';
 
 const FORCEFUL = { terminationType: 'FORCEFUL' };
 const FAILED_BUILD = { kind: 'server-error', during: 'build' } as const;

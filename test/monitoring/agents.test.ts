@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { expect } from 'chai';
-import { monitoringCommand } from '../../../src/cli/monitoring-command.js';
-import { egressRule } from '../../../src/clients/http/egress.js';
-import { setClient } from '../../../src/store/clients.js';
-import { INSTANCES } from '../../support/client.js';
-import { startSubscriber } from '../../support/peers.js';
-import { until } from '../../support/wait.js';
-import { AGENTS, alarmsOf, automatic, backdate, decide, deployWatched, ended, EXT } from '../../support/watched.js';
-import { migrate, monitorsOf, startRemoteAgent, startWatched, useWatchedStack, vmsOf } from '../../support/watched.js';
+import { monitoringCommand } from '../../src/cli/monitoring-command.js';
+import { egressRule } from '../../src/clients/http/egress.js';
+import { setClient } from '../../src/store/clients.js';
+import { INSTANCES } from '../support/client.js';
+import { startSubscriber } from '../support/peers.js';
+import { until } from '../support/wait.js';
+import { AGENTS, alarmsOf, automatic, backdate, decide, deployWatched, ended, EXT } from '../support/watched.js';
+import { migrate, monitorsOf, startRemoteAgent, startWatched, useWatchedStack, vmsOf } from '../support/watched.js';
 
 describe('distributed agents and migration', () => {
   let standing: Awaited<ReturnType<typeof startSubscriber>>, id: string;
