@@ -30,7 +30,7 @@ export async function copyInstance(db: Db, count: number, more: Record<string, (
   const makers: typeof more = {
     instances: ({ id, name, time }) => ({ ...instance, _id: id, vnfInstanceName: name, createdAt: time }),
     resources: ({ id }) => resources.map((one) => ({ ...one, _id: `${id}/${one.spec.uid}`, instanceId: id })),
-    searchables: ({ id }) => ({ ...searchable, _id: id }),
+    searchables: ({ id, time }) => ({ ...searchable, _id: id, createdAt: time }),
     occurrences: ({ id, time }) => ({
       ...occurrence,
       ...{ _id: randomUUID(), vnfInstanceId: id, startTime: time, stateEnteredTime: time },

@@ -15,11 +15,19 @@ import type { InstanceDoc, OccurrenceDoc } from '../store/documents.js';
 import { getInstance } from '../store/instances.js';
 import type { Listing } from '../store/lists.js';
 import { getResources } from '../store/resources.js';
-import { instanceView, TASK_ROUTES } from '../store/views/instance-view.js';
+import { BRIEF_FIELDS, instanceView, TASK_ROUTES } from '../store/views/instance-view.js';
 import type { Api } from './context.js';
 import { show, type Call, type Resource } from './endpoint.js';
 import { jsonBody } from './json-body.js';
 import { listEndpoint } from './lists.js';
+
+const EXCLUDED_BY_DEFAULT = [
+  'vnfConfigurableProperties',
+  'vimConnectionInfo',
+  'instantiatedVnfInfo',
+  'metadata',
+  'extensions',
+];
 
 /** SOL003 and SOL002 5.4.2 to 5.4.11. */
 export function instanceResources(api: Api): Resource[] {
@@ -31,20 +39,10 @@ export function instanceResources(api: Api): Resource[] {
     stored: { onboardedVnfPkgInfoId: 'vnfPkgId' },
     joined: { attribute: 'instantiatedVnfInfo', collection: store.searchables.collectionName },
     unread: ['secrets'],
-    excludedByDefault: [
-      'vnfConfigurableProperties',
-      'vimConnectionInfo',
-      'instantiatedVnfInfo',
-      'metadata',
-      'extensions',
-    ],
+    excludedByDefault: EXCLUDED_BY_DEFAULT,
   };
-  const view = async (instance: InstanceDoc, { root }: Call, withResources = true): Promise<object> =>
-    instanceView(
-      instance,
-      root,
-      instance.deployment && withResources ? await getResources(store, instance._id) : undefined,
-    );
+  const view = async (instance: InstanceDoc, { root }: Call): Promise<object> =>
+    instanceView(instance, root, instance.deployment && (await getResources(store, instance._id)));
   const accepted = ({ root }: Call, response: Response, { _id }: OccurrenceDoc): void => {
     response.status(202).location(links.occurrence(root.url, _id).href).end();
   };
@@ -74,7 +72,12 @@ export function instanceResources(api: Api): Resource[] {
         GET: listEndpoint(api, {
           summary: 'List VNF instances',
           listing,
-          view: (instance, call, selector) => view(instance, call, selector.wants('instantiatedVnfInfo')),
+          fields: (selector) =>
+            selector.wants('instantiatedVnfInfo')
+              ? undefined
+              : [...BRIEF_FIELDS, ...EXCLUDED_BY_DEFAULT.filter((member) => selector.wants(member))],
+          view: (instance, call, selector) =>
+            selector.wants('instantiatedVnfInfo') ? view(instance, call) : instanceView(instance, call.root),
         }),
         POST: {
           summary: 'Create a VNF instance',

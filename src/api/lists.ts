@@ -29,6 +29,8 @@ export interface ListOptions<T extends Stored> {
   summary: string;
   listing: Listing<T>;
   view: (document: T, call: Call, selector: Selector) => object | Promise<object>;
+  /** The stored fields that `view` needs, where those are far fewer than all. */
+  fields?: (selector: Selector) => string[] | undefined;
   /** A MongoDB query for what the caller may see. */
   scope?: (call: Call) => Document;
   /** Query parameters of this list's own, by name. */
@@ -49,7 +51,7 @@ export interface ListEndpoint extends Endpoint {
 
 /** The GET of any collection, with its filter, selectors and paging (SOL013 5.2 to 5.4). */
 export function listEndpoint<T extends Stored>({ store, settings }: Api, options: ListOptions<T>): ListEndpoint {
-  const { summary, listing, view, scope, narrowings = {}, additions } = options;
+  const { summary, listing, view, fields, scope, narrowings = {}, additions } = options;
   const name = listing.collection.collectionName;
   const reserved = [...SELECTORS, ...PAGING, ...Object.keys(narrowings)];
   return {
@@ -81,37 +83,45 @@ export function listEndpoint<T extends Stored>({ store, settings }: Api, options
       }
 
       const extent = { conditions, scope: { $and: scopes }, after: marker?.after, limit: size && size + 1, reversed };
-      const found = list(store, listing, extent);
+      const found = list(store, listing, { ...extent, fields: fields?.(selector) });
       const page: T[] = [];
-      if (size > 0) for await (const document of found) page.push(document);
+      if (size > 0) for await (const batch of found) page.push(...batch);
       const last = page.splice(size).length > 0 && page.at(-1);
       if (last) {
         const next = ticketOf<Marker>(store, 'marker', { list: name, query: text, after: positionOf(listing, last) });
         response.set('Link', `<${call.root.base}${url.pathname}?${MARKER}=${next}>; rel="next"`);
       }
       const added = await additions?.of(page);
-      await sendList(response, size > 0 ? page : found, async (document) => {
-        const shown = { ...selector.apply(await view(document, call, selector)), ...added?.(document) };
+      const finish = (document: T, whole: object): object => {
+        const shown = added ? { ...selector.apply(whole), ...added(document) } : selector.apply(whole);
         return call.root.sol002 ? withoutVim(shown) : shown;
+      };
+      await sendList(response, size > 0 ? [page] : found, (document) => {
+        const whole = view(document, call, selector);
+        return whole instanceof Promise ? whole.then((one: object) => finish(document, one)) : finish(document, whole);
       });
     },
   };
 }
 
 /** Streams a JSON array. Nothing is sent before the first part is ready, so a failure to read still gets its status. */
-export async function sendList<T>(
+async function sendList<T>(
   response: Response,
-  documents: AsyncIterable<T> | Iterable<T>,
+  batches: AsyncIterable<T[]> | T[][],
   view: (document: T) => object | Promise<object>,
 ): Promise<void> {
   async function* chunks(): AsyncGenerator<string> {
     let [chunk, separator] = ['[', ''];
-    for await (const document of documents) {
-      chunk += separator + JSON.stringify(await view(document));
-      separator = ',';
-      if (chunk.length < CHUNK_LENGTH) continue;
-      yield chunk;
-      chunk = '';
+    for await (const batch of batches) {
+      for (const document of batch) {
+        // To await each would cost a long list more than its views do.
+        const shown = view(document);
+        chunk += separator + JSON.stringify(shown instanceof Promise ? await shown : shown);
+        separator = ',';
+        if (chunk.length < CHUNK_LENGTH) continue;
+        yield chunk;
+        chunk = '';
+      }
     }
     yield `${chunk}]`;
   }

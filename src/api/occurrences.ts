@@ -11,7 +11,7 @@ import { occurrenceView } from '../store/views/occurrence-view.js';
 import type { Api } from './context.js';
 import { show, type Call, type Resource } from './endpoint.js';
 import { jsonBody } from './json-body.js';
-import { listEndpoint, sendList } from './lists.js';
+import { listEndpoint } from './lists.js';
 
 const DECISIONS: Record<Decision, string> = {
   retry: 'Retry an operation that is FAILED_TEMP',
@@ -102,7 +102,7 @@ export function occurrenceResources(api: Api): Resource[] {
           reply: { status: 200, schema: OperationStep, array: true },
           async handle({ id }, response) {
             const { _id } = await getOccurrence(store, id);
-            await sendList(response, progressOf(store, _id), (step) => step);
+            response.json(await progressOf(store, _id));
           },
         },
       },

@@ -95,6 +95,8 @@ export interface ConnectorDoc extends Stored, Omit<VimConnectionInfo, 'id' | 'vi
 
 /** Under the id of its instance: a copy of the view as of the last result, for filters alone. */
 export interface SearchableDoc extends Stored {
+  /** The instance's, so that an index gives the matches in the list's order. */
+  createdAt: Date;
   instantiatedVnfInfo: object;
 }
 

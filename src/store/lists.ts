@@ -1,4 +1,4 @@
-import type { Collection, Document } from 'mongodb';
+import type { AbstractCursor, Collection, Document } from 'mongodb';
 import type { z } from 'zod';
 import { attributesOf, badQuery, type Condition } from '../schemas/attributes.js';
 import { readable, type Stored } from './documents.js';
@@ -15,7 +15,7 @@ export interface Listing<T extends Stored> {
   stored?: Record<string, string>;
   /** The attributes that are not stored, with the stages that add them. */
   derived?: Record<string, Document[]>;
-  /** An attribute that is in another collection, under the same id. */
+  /** An attribute that is in another collection, under the same id and with the same `orderBy`. */
   joined?: { attribute: string; collection: string };
   /** Fields that no representation shows, and so are not read. */
   unread?: string[];
@@ -34,14 +34,16 @@ export interface Extent {
   limit?: number;
   /** Against the list's order. */
   reversed?: boolean;
+  /** The only fields to read, beside those that the list itself needs. */
+  fields?: string[];
 }
 
 const NOT_STORED = ['_links', 'workflowUrl'];
 
-/** The documents that meet all conditions, in order and one by one. */
-export function list<T extends Stored>({ db }: Store, listing: Listing<T>, extent: Extent): AsyncIterable<T> {
+/** The documents that meet all conditions, in order and a batch at a time. */
+export function list<T extends Stored>({ db }: Store, listing: Listing<T>, extent: Extent): AsyncIterable<T[]> {
   const { collection, schema, orderBy, derived = {}, joined, unread = [] } = listing;
-  const { conditions, scope = {}, after, limit, reversed = false } = extent;
+  const { conditions, scope = {}, after, limit, reversed = false, fields } = extent;
   const names = new Set(conditions.map(({ path: [name = ''] }) => name));
   const link = NOT_STORED.find((name) => names.has(name));
   if (link) throw badQuery(`A list cannot be filtered by ${link}. Filter by the id that the link holds.`);
@@ -52,29 +54,50 @@ export function list<T extends Stored>({ db }: Store, listing: Listing<T>, exten
   };
   const isDerived = (name: string): boolean => Object.hasOwn(derived, name);
   const direction = reversed ? -1 : 1;
-  const stages = [
-    { $match: { $and: [scope, after ? beyond(after, orderBy, reversed) : {}] } },
-    matching((name) => !isDerived(name) && name !== joined?.attribute),
+  const ordering = [
+    { $match: after ? beyond(after, orderBy, reversed) : {} },
     { $sort: orderBy ? { [orderBy]: direction, _id: direction } : { _id: direction } },
+  ];
+  const own = [{ $match: scope }, matching((name) => !isDerived(name) && name !== joined?.attribute)];
+  const read = fields && ['format', orderBy ?? '_id', ...fields];
+  const rest = [
     ...[...names].filter(isDerived).flatMap((name) => derived[name] ?? []),
     matching(isDerived),
     ...(limit ? [{ $limit: limit }] : []),
-    ...(unread.length > 0 ? [{ $unset: unread }] : []),
+    ...(read ? [{ $project: Object.fromEntries(read.map((field) => [field, 1])) }] : []),
+    ...(!read && unread.length > 0 ? [{ $unset: unread }] : []),
   ];
   const options = { allowDiskUse: true, batchSize: 500 };
-  if (!joined || !names.has(joined.attribute)) return collection.aggregate<T>(stages, options).map(readable);
+  if (!joined || !names.has(joined.attribute))
+    return batchesOf(collection.aggregate<T>([...own, ...ordering, ...rest], options));
 
+  // Ordered before the join, so that a page joins no more documents than it needs.
   const join = [
     matching((name) => name === joined.attribute),
+    ...ordering,
     { $project: { _id: 1 } },
     { $lookup: { from: collection.collectionName, localField: '_id', foreignField: '_id', as: 'owner' } },
     { $unwind: '$owner' },
     { $replaceWith: '$owner' },
   ];
-  return db
-    .collection(joined.collection)
-    .aggregate<T>([...join, ...stages], options)
-    .map(readable);
+  return batchesOf(db.collection(joined.collection).aggregate<T>([...join, ...own, ...rest], options));
+}
+
+/** MongoDB works on the next batch while the caller works on this one. */
+async function* batchesOf<T extends Stored>(cursor: AbstractCursor<T>): AsyncGenerator<T[]> {
+  let more = cursor.hasNext();
+  try {
+    while (await more) {
+      const batch = cursor.readBufferedDocuments().map(readable);
+      more = cursor.hasNext();
+      // Until it is awaited, its failure would count as unhandled.
+      more.catch(() => undefined);
+      yield batch;
+    }
+  } finally {
+    await more.catch(() => undefined);
+    await cursor.close();
+  }
 }
 
 export function positionOf<T extends Stored>({ orderBy }: Listing<T>, document: T): Position {

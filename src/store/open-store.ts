@@ -91,11 +91,10 @@ export async function createIndexes(store: Store): Promise<void> {
       ...ordered('createdAt', ['vnfPkgId', 'vnfdId', 'vnfInstanceName', 'instantiationState']),
       { key: { 'connector.id': 1 }, sparse: true },
     ]),
-    store.searchables.createIndexes(
-      ['flavourId', 'vnfState', 'vnfcResourceInfo.computeResource.resourceId'].map((path) => ({
-        key: { [`instantiatedVnfInfo.${path}`]: 1 },
-      })),
-    ),
+    store.searchables.createIndexes([
+      ...ordered('createdAt', ['instantiatedVnfInfo.flavourId', 'instantiatedVnfInfo.vnfState']),
+      { key: { 'instantiatedVnfInfo.vnfcResourceInfo.computeResource.resourceId': 1 } },
+    ]),
     store.occurrences.createIndexes([
       ...ordered('startTime', ['vnfInstanceId', 'operationState']),
       { key: { stateEnteredTime: 1 } },

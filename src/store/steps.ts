@@ -43,11 +43,10 @@ export function openSteps(store: Store, occurrenceId: string, limit: number): Pr
 export function progressOf(
   store: Store,
   occurrenceId: string,
-): AsyncIterable<Pick<StepDoc, 'label' | 'attempts' | 'done'>> {
-  return store.steps.find(
-    { occurrenceId },
-    { sort: { index: 1 }, projection: { _id: 0, label: 1, attempts: 1, done: 1 } },
-  );
+): Promise<Pick<StepDoc, 'label' | 'attempts' | 'done'>[]> {
+  return store.steps
+    .find({ occurrenceId }, { sort: { index: 1 }, projection: { _id: 0, label: 1, attempts: 1, done: 1 } })
+    .toArray();
 }
 
 /** Notes an attempt before it acts, so that the next knows whether to look first. Returns nothing if the step is done. */

@@ -26,27 +26,47 @@ export function possibleTasks({ deployment, hasResources }: InstanceDoc): TaskOp
   return tasks;
 }
 
-/** SOL003 and SOL002 5.5.2.2. Without `resources`, it lacks `instantiatedVnfInfo`. */
+/** What `instanceView` reads for the members that a list shows by default. */
+export const BRIEF_FIELDS = [
+  ...['vnfInstanceName', 'vnfInstanceDescription', 'vnfdId', 'vnfProvider', 'vnfProductName', 'vnfSoftwareVersion'],
+  ...['vnfdVersion', 'vnfPkgId', 'instantiationState', 'hasResources'],
+  ...['deployment.scaleStatus.scaleLevel', 'deployment.otherFlavours'],
+];
+
+/**
+ * SOL003 and SOL002 5.5.2.2. Without `resources`, it lacks `instantiatedVnfInfo`. A list runs this for each instance, and
+ * spreads would make it several times as slow.
+ */
 export function instanceView(
   instance: InstanceDoc,
   { url: apiRoot, sol002 }: ViewRoot,
   resources?: Resource[],
 ): object {
-  const { _id: id, vnfInstanceName, vnfInstanceDescription, vnfdId, vnfProvider, vnfProductName } = instance;
-  const { vnfSoftwareVersion, vnfdVersion, vnfPkgId, instantiationState, vimConnectionInfo } = instance;
-  const tasks = possibleTasks(instance).map((task) => TASK_ROUTES[task]);
+  const self = links.instance(apiRoot, instance._id);
+  const _links: Record<string, Link | undefined> = {
+    self,
+    indicators: instance.deployment && fmPmLinks.indicators(apiRoot, instance._id),
+  };
+  for (const task of possibleTasks(instance))
+    _links[TASK_ROUTES[task].link] = { href: `${self.href}/${TASK_ROUTES[task].path}` };
+  const { vimConnectionInfo } = instance as Partial<InstanceDoc>;
   return {
-    ...{ id, vnfInstanceName, vnfInstanceDescription, vnfdId, vnfProvider, vnfProductName, vnfSoftwareVersion },
-    ...{ vnfdVersion, vnfPkgId, onboardedVnfPkgInfoId: vnfPkgId, instantiationState },
-    vimConnectionInfo: vimConnectionInfo.length > 0 ? vimConnectionInfo : undefined,
+    id: instance._id,
+    vnfInstanceName: instance.vnfInstanceName,
+    vnfInstanceDescription: instance.vnfInstanceDescription,
+    vnfdId: instance.vnfdId,
+    vnfProvider: instance.vnfProvider,
+    vnfProductName: instance.vnfProductName,
+    vnfSoftwareVersion: instance.vnfSoftwareVersion,
+    vnfdVersion: instance.vnfdVersion,
+    vnfPkgId: instance.vnfPkgId,
+    onboardedVnfPkgInfoId: instance.vnfPkgId,
+    instantiationState: instance.instantiationState,
+    vimConnectionInfo: vimConnectionInfo?.length ? vimConnectionInfo : undefined,
     instantiatedVnfInfo: resources && instantiatedVnfInfo(instance, resources, sol002),
     vnfConfigurableProperties: instance.vnfConfigurableProperties,
     metadata: instance.metadata,
     extensions: instance.extensions,
-    _links: {
-      self: links.instance(apiRoot, id),
-      indicators: instance.deployment && fmPmLinks.indicators(apiRoot, id),
-      ...Object.fromEntries<Link>(tasks.map(({ path, link }) => [link, links.instance(apiRoot, id, path)])),
-    },
+    _links,
   };
 }
