@@ -7,6 +7,7 @@ import { checkModification } from './modification.js';
 import { planMonitoring } from './monitors/infra.js';
 import { nextPage } from './page.js';
 import { plan } from './plan.js';
+import { Slots } from './slots.js';
 import { enterState, markCancelled, readStatus } from './status.js';
 import { runStep } from './steps/run-step.js';
 import { supervise } from './supervise.js';
@@ -36,9 +37,9 @@ export type Activities = Bound<typeof outside>;
 export type Bookkeeping = Bound<typeof inside>;
 
 /** Arguments and results go into workflow histories, so they hold ids and labels only. */
-export function createActivities(services: Services): object {
-  const idsOf = rememberedIds(services.store);
+export function createActivities(services: Services, slots: number): object {
+  const shared = { services, slots: new Slots(slots), idsOf: rememberedIds(services.store) };
   return Object.fromEntries(
-    Object.entries({ ...outside, ...inside }).map(([name, work]) => [name, supervise(services, idsOf, work)]),
+    Object.entries({ ...outside, ...inside }).map(([name, work]) => [name, supervise(shared, work)]),
   );
 }

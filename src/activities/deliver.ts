@@ -28,6 +28,7 @@ const MAX_WAIT_MS = 60_000;
 /** Sends a batch in order, removing each notification only after its answer: so at least once. */
 export async function deliver(attempt: Attempt, subscriptionId: string, failures: number): Promise<Delivery> {
   const { store, settings, log, metrics } = attempt;
+  attempt.takeSlot('the delivery of notifications');
   const subscription = readable(await store.subscriptions.findOne({ _id: subscriptionId }));
   if (!subscription) {
     await store.outbox.deleteMany({ subscriptionId });

@@ -3,6 +3,7 @@ import { correctedRecord } from '../clients/vim/corrected-record.js';
 import { byUid } from '../planning/layout.js';
 import { messageOf } from '../schemas/errors.js';
 import { isInfra } from '../schemas/lcm-states.js';
+import { connectionInUse } from '../store/connectors.js';
 import { getInstance } from '../store/instances.js';
 import { annotate, fence, getCurrent, getPlan, type OccurrenceRef } from '../store/occurrences.js';
 import { changeResources, getResources } from '../store/resources.js';
@@ -11,7 +12,7 @@ import type { Attempt } from './supervise.js';
 const LAST_LOOK_MS = 10_000;
 
 /** Makes the record equal to what the VIM holds, and notes what belongs to no record. It changes nothing on the VIM. */
-export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef): Promise<void> {
+export async function look({ store, vims, signal, takeSlot }: Attempt, ref: OccurrenceRef): Promise<void> {
   const { vnfInstanceId, operation } = await getCurrent(store, ref);
   if (operation === 'MODIFY_INFO' || isInfra(operation)) return;
   const [instance, recorded, plan] = await Promise.all([
@@ -19,6 +20,7 @@ export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef)
     getResources(store, vnfInstanceId),
     getPlan(store, ref.id),
   ]);
+  takeSlot(vims.siteOf(await connectionInUse(store, instance)));
   const { resources, strays } = await correctedRecord({ store, vims }, instance, recorded, plan, signal);
 
   const [then, now] = [byUid(recorded), byUid(resources)];
@@ -35,7 +37,8 @@ export async function look({ store, vims, signal }: Attempt, ref: OccurrenceRef)
 export async function lookIfPossible(attempt: Attempt, ref: OccurrenceRef): Promise<void> {
   const deadline = AbortSignal.timeout(LAST_LOOK_MS);
   try {
-    await look({ ...attempt, signal: AbortSignal.any([attempt.signal, deadline]) }, ref);
+    // It is brief, and an operator waits for it, so it does not queue for a slot.
+    await look({ ...attempt, signal: AbortSignal.any([attempt.signal, deadline]), takeSlot: () => undefined }, ref);
   } catch (error) {
     attempt.signal.throwIfAborted();
     // This use also keeps the deadline alive: Node collects one that only `AbortSignal.any` holds, and it never fires.

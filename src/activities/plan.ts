@@ -18,6 +18,7 @@ export async function plan(attempt: Attempt, ref: OccurrenceRef): Promise<void> 
   const vim = chooseVim(task, store.sealer.open(instance.secrets).connections, instance.vimConnectionId, grant);
   const bound = task.operation === 'INSTANTIATE' ? await bind(attempt, instance, vim.chosen, grant) : undefined;
   const connection = bound?.effective ?? (await connectionInUse(store, instance));
+  attempt.takeSlot(attempt.vims.siteOf(connection));
   const granted = { grant, connection };
 
   const resolving = intent.shape && finalTarget(attempt, starting, intent.shape, granted);

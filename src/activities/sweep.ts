@@ -28,12 +28,14 @@ export async function sweep(attempt: Attempt, occurrenceId: string): Promise<{ w
 
 /** Returns false if an operation was open at any time meanwhile, since it may not have recorded all that it made. */
 async function removeStrays(
-  { store, vims, signal, log }: Attempt,
+  { store, vims, signal, log, takeSlot }: Attempt,
   { instanceId, connection }: SweepDoc,
 ): Promise<boolean> {
   const before = await store.instances.findOne({ _id: instanceId });
   if (before?.lockedBy) return false;
-  const driver = vims.driver(store.sealer.open(connection));
+  const opened = store.sealer.open(connection);
+  takeSlot(vims.siteOf(opened));
+  const driver = vims.driver(opened);
   const seen = await survey(driver, instanceId, [], signal);
   const recorded = new Set((await getResources(store, instanceId)).map(({ vimId }) => vimId));
   if ((await store.instances.findOne({ _id: instanceId }))?.version !== before?.version) return false;

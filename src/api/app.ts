@@ -14,6 +14,7 @@ import { metricsRoutes } from './metrics.js';
 import { agentInterface, monitoringResources } from './monitoring.js';
 import { noteRoute, observe } from './observe.js';
 import { occurrenceResources } from './occurrences.js';
+import { limitRequests } from './overload.js';
 import { overviewResources } from './overview.js';
 import { performanceInterface } from './performance.js';
 import { problemHandler } from './problems.js';
@@ -111,7 +112,8 @@ export function apiRoutes(api: Api, authenticator: Authenticator): Router {
     .all(tokenPaths, tokenEndpoint(authenticator))
     .use(consoleRoutes(api))
     .use(requireLogin(api, authenticator), limitRate(api.settings))
-    .use(routerOf(api, interfaces), descriptionRoutes(api, interfaces), metricsRoutes(api))
+    .use(metricsRoutes(api))
+    .use(limitRequests(api.settings), routerOf(api, interfaces), descriptionRoutes(api, interfaces))
     .use('/vnfpkgm/v1', (_request, _response, next) => {
       if (!api.catalogue) {
         throw new Problem('NotFound', 'Packages come from the NFVO in nfvo.apiRoot. Onboard them there.');

@@ -15,6 +15,7 @@ import type { InstanceDoc, OccurrenceDoc } from '../store/documents.js';
 import { getInstance } from '../store/instances.js';
 import { openOccurrence, type Opening } from '../store/occurrences.js';
 import { TASK_ROUTES } from '../store/views/instance-view.js';
+import { checkRoom } from './admission.js';
 import type { Lifecycle } from './context.js';
 import { checkIdle, checkTask } from './preconditions.js';
 
@@ -50,22 +51,21 @@ export async function acceptTaskOn(
   const task = taskOf(operation, body);
   const { request } = task;
   checkTask(instance, operation);
-  await rehearse(lifecycle, instance, task, await loadPresent(lifecycle, instance));
+  const connection = await rehearse(lifecycle, instance, task, await loadPresent(lifecycle, instance));
   return accept(lifecycle, instance, {
     operation,
     body,
     request,
     origin,
+    vim: connection?.vimId ?? connection?.id,
     decisions: decisionsOf(request.additionalParams),
   });
 }
 
 /** Once the occurrence is stored the request cannot be lost: if Temporal is down, the sweeper starts its workflow. */
-export async function accept(
-  { store, engine, log }: Lifecycle,
-  checked: InstanceDoc,
-  opening: Opening,
-): Promise<OccurrenceDoc> {
+export async function accept(lifecycle: Lifecycle, checked: InstanceDoc, opening: Opening): Promise<OccurrenceDoc> {
+  const { store, engine, log } = lifecycle;
+  await checkRoom(lifecycle, opening.vim);
   const occurrence = await openOccurrence(store, checked._id, opening, (instance) => {
     checkIdle(instance);
     if (instance.version === checked.version) return;
@@ -84,13 +84,13 @@ export function taskOf(operation: TaskOperation, body: unknown): Task {
   return { operation, request } as Task;
 }
 
-/** Plans as far as is possible without the NFVO and the VIM. */
+/** Plans as far as is possible without the NFVO and the VIM. Returns the connection, unless only the grant can tell. */
 export async function rehearse(
   lifecycle: Lifecycle,
   instance: InstanceDoc,
   task: Task,
   present: Present,
-): Promise<void> {
+): Promise<VimConnectionInfo | undefined> {
   const { nfvo, vims } = lifecycle;
   const target = targetOf(intentOf(task, present), present, {
     occurrenceId: '',
@@ -101,9 +101,9 @@ export async function rehearse(
 
   const connection = await connectionFor(lifecycle, instance, task);
   if (connection) vims.admit(connection, target, !nfvo.builtIn);
+  return connection;
 }
 
-/** The VIM that an operation will work on, unless only the grant can tell. */
 async function connectionFor(
   lifecycle: Lifecycle,
   instance: InstanceDoc,

@@ -43,13 +43,14 @@ export class Engine {
   async startOperation(occurrence: OccurrenceDoc, instance: InstanceDoc): Promise<void> {
     const { _id: workflowId, operation, operationState } = occurrence;
     const name = instance.vnfInstanceName;
-    const vim = instance.vimConnectionInfo.find(({ id }) => id === instance.vimConnectionId);
+    const used = instance.vimConnectionInfo.find(({ id }) => id === instance.vimConnectionId);
+    const vim = occurrence.vim ?? (operation === 'INSTANTIATE' ? undefined : (used?.vimId ?? used?.id));
     const attributes: SearchAttributePair[] = [
       { key: SEARCH.instanceId, value: instance._id },
       { key: SEARCH.operation, value: operation },
       { key: SEARCH.state, value: operationState },
       ...(name ? [{ key: SEARCH.instanceName, value: name }] : []),
-      ...(vim && operation !== 'INSTANTIATE' ? [{ key: SEARCH.vim, value: keyword(vim.vimId ?? vim.id) }] : []),
+      ...(vim ? [{ key: SEARCH.vim, value: keyword(vim) }] : []),
     ];
     await this.within(CALL_MS, () =>
       this.client.workflow.start(OPERATION_WORKFLOWS[operation], {

@@ -57,6 +57,8 @@ export const Settings = z.object({
   'server.publicUrl': url.optional(),
   'server.trustedProxies': cidrs.optional(),
   'server.role': z.enum(['all', 'api', 'worker']).default('all'),
+  'server.maxRequests': count.default(1000),
+  'worker.slots': count.default(500),
   'log.level': z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   'encryption.key': z.string().min(32).optional(),
   'encryption.previousKey': z.string().min(32).optional(),
@@ -94,11 +96,13 @@ export const Settings = z.object({
   'nfvo.grantTimeoutSeconds': duration.default(600),
 
   'operation.autoRollback': flag.default(false),
+  'operation.maxRunning': count.default(2000),
   'operation.parallelSteps': count.default(32),
   'operation.retrySeconds': duration.default(120),
   'operation.sweepDelaySeconds': duration.default(300),
   'placement.softAffinity': flag.default(false),
   'vim.buildTimeoutSeconds': duration.default(1800),
+  'vim.maxCalls': count.default(64),
   'vim.requestTimeoutSeconds': duration.default(60),
 
   'monitoring.metrics': metrics.optional(),

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { UpdateFilter } from 'mongodb';
 import { Problem } from '../schemas/errors.js';
-import type { Decision, OperationType } from '../schemas/lcm-states.js';
+import { isRunning, LcmOperationState, type Decision, type OperationType } from '../schemas/lcm-states.js';
 import type { Entrance } from '../schemas/links.js';
 import { addLogIds, currentLogIds, type LogIds } from '../schemas/log-context.js';
 import type { KeyValuePairs } from '../schemas/parse.js';
@@ -59,6 +59,7 @@ export interface Opening {
   request: unknown;
   decisions: Decision[];
   terminal?: boolean;
+  vim?: string;
   origin: Entrance & { requestedBy?: string; isAutomaticInvocation?: boolean };
 }
 
@@ -88,6 +89,7 @@ export function openOccurrence(
     request: store.sealer.seal(opening.request),
     decisions: opening.decisions,
     terminal: opening.terminal,
+    vim: opening.vim,
     resumed: false,
     checkAt: new Date(now.getTime() + FIRST_CHECK_MS),
   };
@@ -159,6 +161,12 @@ export async function withChangesSoFar(store: Store, occurrence: OccurrenceDoc):
   if (!plan) return occurrence;
   const resources = await getResources(store, occurrence.vnfInstanceId);
   return { ...occurrence, resourceChanges: resourceChanges(plan.before, resources, plan.vim.chosen.id) };
+}
+
+/** On all VIMs, or on one. Those that wait in FAILED_TEMP cost nothing, and do not count. */
+export function countRunning({ occurrences }: Store, vim?: string): Promise<number> {
+  const operationState = { $in: LcmOperationState.options.filter(isRunning) };
+  return occurrences.countDocuments({ operationState, ...(vim !== undefined && { vim }) });
 }
 
 /** Removes the occurrences that ended before `time`, and returns how many those were. */

@@ -41,6 +41,6 @@ describe('the recorded histories', () => {
 
   it('name only activities that still exist, since an open workflow may have one scheduled', () => {
     const recorded = events.flatMap((event) => event.activityTaskScheduledEventAttributes?.activityType.name ?? []);
-    expect(createActivities({} as any)).to.include.all.keys([...new Set(recorded)]);
+    expect(createActivities({} as any, 1)).to.include.all.keys([...new Set(recorded)]);
   });
 });

@@ -3,7 +3,7 @@ import { byUid, isBorrowed } from '../../planning/layout.js';
 import { getDay0 } from '../../store/day0.js';
 import { connectionInUse } from '../../store/connectors.js';
 import { getInstance } from '../../store/instances.js';
-import type { OccurrenceRef } from '../../store/occurrences.js';
+import { Fenced, type OccurrenceRef } from '../../store/occurrences.js';
 import { getResources, type RecordChange } from '../../store/resources.js';
 import { beginStep, recordStep } from '../../store/steps.js';
 import { awaitAlive } from '../monitors/alive.js';
@@ -15,7 +15,10 @@ import type { StepContext } from './step-context.js';
 
 /** Does one step and records its result. It may run again after any part of it. */
 export async function runStep(attempt: Attempt, ref: OccurrenceRef, index: number): Promise<void> {
-  const { store, vims, signal, log } = attempt;
+  const { store, vims, signal, log, instanceId } = attempt;
+  if (instanceId === undefined) throw new Fenced();
+  const connection = await connectionInUse(store, await getInstance(store, instanceId));
+  attempt.takeSlot(vims.siteOf(connection));
   const step = await beginStep(store, ref, index);
   if (!step) return;
   log.debug({ occurrenceId: ref.id, attempt: step.attempts }, step.label);
@@ -23,7 +26,7 @@ export async function runStep(attempt: Attempt, ref: OccurrenceRef, index: numbe
     step,
     signal,
     log,
-    driver: vims.driver(await connectionInUse(store, await getInstance(store, step.instanceId))),
+    driver: vims.driver(connection),
     recorded: async (uids) => byUid(uids.length > 0 ? await getResources(store, step.instanceId, { uids }) : []),
     day0: (digest) => getDay0(store, step.instanceId, digest),
     note: (resource) => recordStep(store, step, { put: [resource] }, false),

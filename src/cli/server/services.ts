@@ -60,6 +60,7 @@ export async function openServices(
         buildTimeoutSeconds: settings['vim.buildTimeoutSeconds'],
       },
       metrics,
+      settings['vim.maxCalls'],
     ),
     subscribers: new Subscribers(http, settings['notification.timeoutSeconds'], identity),
   };

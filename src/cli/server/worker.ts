@@ -7,6 +7,15 @@ import { workflowBundle } from '../workflow-bundle.js';
 import type { Teardown } from './teardown.js';
 import { unusable, type Temporal } from './temporal-client.js';
 
+/** For work that waits for no peer, and for turning away what has to wait. */
+const SPARE_SLOTS = 100;
+
+/**
+ * The SDK breaks off workflow code that runs for 5 s by the wall clock, as any does in a process that was frozen, and
+ * Node then aborts with a corrupt async stack. Ours has no loop that could spin. The SDK's types lack this option.
+ */
+const NO_WATCHDOG = { isolateExecutionTimeout: '24 days' };
+
 let runtimeLog: Log | undefined;
 
 /** Runs workflows and activities. `died` resolves, with the reason, if the worker stops by itself. */
@@ -20,14 +29,15 @@ export async function startWorker(
     throw unusable(connectionOptions.address, error);
   });
   teardown.add(() => connection.close());
+  const slots = services.settings['worker.slots'];
   const worker = await Worker.create({
+    ...NO_WATCHDOG,
     connection,
     namespace,
     taskQueue: services.settings['temporal.taskQueue'],
     workflowBundle: await workflowBundle(),
-    activities: createActivities(services),
-    // An activity that waits for a VM holds its slot, but costs next to nothing.
-    maxConcurrentActivityTaskExecutions: 500,
+    activities: createActivities(services, slots),
+    maxConcurrentActivityTaskExecutions: slots + SPARE_SLOTS,
     maxCachedWorkflows: 500,
     // These two bound how long a killed worker is waited for, and leave a busy one some slack.
     stickyQueueScheduleToStartTimeout: '2s',

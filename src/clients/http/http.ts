@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { request, type Agent, type Dispatcher } from 'undici';
 import { isProblem, messageOf, Problem } from '../../schemas/errors.js';
 import type { EgressRule } from './egress.js';
+import type { Gate } from './gate.js';
 import { guardedAgent, type TlsOptions } from './guarded-agent.js';
 
 export interface HttpRequest {
@@ -57,6 +58,14 @@ export class Http {
     const variant = this.variants.get(key) ?? new Http(this.allows, tls, identity && this);
     this.variants.set(key, variant);
     return variant;
+  }
+
+  /** This client, with each request waiting for its turn at the gate. Its timeout begins only then. */
+  behind(gate: Gate): Http {
+    return Object.assign(Object.create(this) as Http, {
+      send: (wish: HttpRequest) => gate.pass(() => this.send(wish), wish.signal),
+      withTls: (tls: TlsOptions) => this.withTls(tls).behind(gate),
+    });
   }
 
   async send(wish: HttpRequest): Promise<HttpResponse> {

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Target } from '../../planning/target.js';
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { VimConnectionInfo } from '../../schemas/vim-connection.js';
+import { Gate } from '../http/gate.js';
 import type { Metrics } from '../metrics/metrics.js';
 import { Recent } from '../recent.js';
 import { aws } from './aws/aws.js';
@@ -18,10 +19,13 @@ const VIM_TYPES: VimType[] = [openStack, vcd, vsphere, aws, csp];
 /** One driver, and so one login, for each set of connection details. Changed credentials give a new one. */
 export class Vims {
   private readonly drivers = new Recent<VimDriver>(200);
+  private readonly gates = new Recent<Gate>(1000);
 
   constructor(
     private readonly options: DriverOptions,
     private readonly metrics: Metrics,
+    /** How many requests to one VIM may be open at once. */
+    private readonly maxCalls: number,
   ) {}
 
   /** Does no I/O. Throws `InvalidRequest` for a connection that no driver could use. */
@@ -48,9 +52,16 @@ export class Vims {
     return { type: type.names[0] ?? '', ...type.locate(connection) };
   }
 
+  /** The same for all projects and logins of one VIM, since they are up, down and busy together. */
+  siteOf(connection: VimConnectionInfo): string {
+    const { type, endpoint } = this.locate(connection);
+    return `${type} at ${endpoint ?? 'its usual endpoint'}`;
+  }
+
   private connect(connection: VimConnectionInfo): VimDriver {
     const type = vimTypeOf(connection);
-    return measured(type.connect(connection, this.options), type.names[0] ?? '', this.metrics);
+    const http = this.options.http.behind(this.gates.get(this.siteOf(connection), () => new Gate(this.maxCalls)));
+    return measured(type.connect(connection, { ...this.options, http }), type.names[0] ?? '', this.metrics);
   }
 }
 
