@@ -6,7 +6,7 @@ import type { AddressPool, Day0File, Flavour, Kpi, KpiAction, Vdu, VduCp } from 
 import { own } from './granted.js';
 import { specsOf, type Layout, type PortSpec, type ServerSpec } from './layout.js';
 
-export interface Deployment {
+interface Deployment {
   name: string;
   connection: VimConnectionInfo;
   flavour: Flavour;

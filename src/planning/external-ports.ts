@@ -5,7 +5,7 @@ import { claimsOf, networkOf } from './claims.js';
 import type { AddressWish, PortSpec, PortWish } from './layout.js';
 
 /** One instance of an external connection point. */
-export interface ExternalCp {
+interface ExternalCp {
   id: string;
   /** Which instance of its VDU it belongs to, from 0. */
   index: number;

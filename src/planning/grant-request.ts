@@ -3,7 +3,7 @@ import type { PlacementRule } from '../vnfd/model.js';
 import { diff } from './diff.js';
 import { byUid, isBorrowed, specsOf, type Resource, type Spec } from './layout.js';
 
-export type GrantedChanges = Pick<
+type GrantedChanges = Pick<
   GrantRequest,
   'addResources' | 'removeResources' | 'updateResources' | 'placementConstraints'
 >;

@@ -37,7 +37,7 @@ export interface Shape {
   monitoring?: Monitoring;
 }
 
-export interface Monitoring {
+interface Monitoring {
   /** The agents that its KPIs name. */
   agents: { uri: string; name: string }[];
   /** Where all its KPIs were moved, and the input that holds the URI. */

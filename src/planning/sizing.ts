@@ -3,10 +3,10 @@ import type { Aspect, Flavour } from '../vnfd/model.js';
 import { unknownValue } from './intent.js';
 import type { Shape } from './layout.js';
 
-export type Sizing = Pick<Shape, 'scaleLevels' | 'vduCounts'>;
+type Sizing = Pick<Shape, 'scaleLevels' | 'vduCounts'>;
 
-/** The named level, else the default one, else the smallest size that the flavour has. */
-export function sizeAtLevel(flavour: Flavour, levelId = flavour.defaultLevelId): Sizing {
+/** Without a level, the size with every aspect at level 0. */
+export function sizeAtLevel(flavour: Flavour, levelId: string | undefined): Sizing {
   if (levelId === undefined) {
     return withinLimits(flavour, 'The initial size', {
       scaleLevels: Object.fromEntries(flavour.aspects.map(({ id }) => [id, 0])),

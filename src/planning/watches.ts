@@ -1,9 +1,10 @@
 /** What is to be monitored in a VNF, and what each verdict means. */
 import type { Assignment } from '../schemas/agent-protocol.js';
 import { isProblem } from '../schemas/errors.js';
+import type { MetricMappings } from '../schemas/metric-mappings.js';
 import { LOCAL_AGENT, NO_AGENT } from '../schemas/monitoring.js';
 import { measures } from '../schemas/probe.js';
-import { probeOf, type MetricMappings } from '../vnfd/collectors.js';
+import { probeOf } from '../vnfd/collectors.js';
 import type { Flavour, Kpi, KpiAction, Vdu } from '../vnfd/model.js';
 import { byUid, specsOf, type Layout, type Resource, type ServerSpec, type Shape } from './layout.js';
 
@@ -83,7 +84,7 @@ export function migrationOf({ monitoring, inputs }: Shape): string | undefined {
   return key === undefined || inputs[key] === uri ? name : undefined;
 }
 
-export function agentOf(shape: Shape, { agent: uri }: Kpi): string {
+function agentOf(shape: Shape, { agent: uri }: Kpi): string {
   const declared = shape.monitoring?.agents.find((known) => known.uri === uri)?.name;
   return migrationOf(shape) ?? declared ?? (uri === NO_AGENT ? NO_AGENT : LOCAL_AGENT);
 }

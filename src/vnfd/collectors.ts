@@ -12,8 +12,6 @@ import {
 import { CollectorProperties } from './collector-properties.js';
 import type { Collector } from './model.js';
 
-export { MetricMappings } from '../schemas/metric-mappings.js';
-
 type Resolve = (properties: CollectorProperties) => Probe;
 
 /** RFC 3414 11.2. */

@@ -131,7 +131,7 @@ interface Day0Target {
 }
 
 /** Rendered for each VM once its ports exist, and delivered as UTF-8. */
-export interface Day0Template extends Day0Target {
+interface Day0Template extends Day0Target {
   render: true;
   template: string;
   /** Inputs are already put in. They go on top of the `NICID_n_*` built-ins, and may be secrets. */
@@ -139,7 +139,7 @@ export interface Day0Template extends Day0Target {
 }
 
 /** Delivered as it is: a binary file, or `boot_data` that has no variables and uses no built-in. */
-export interface Day0Bytes extends Day0Target {
+interface Day0Bytes extends Day0Target {
   render: false;
   base64: string;
 }
@@ -161,7 +161,7 @@ export interface Kpi {
 }
 
 export interface Collector {
-  /** As written: `ICMPPing`, `CPU_LOAD`… Whether there is such a collector is for monitoring to say. */
+  /** As written: `ICMPPing`, `CPU_LOAD`… `probeOf` says what it stands for. */
   type: string;
   /** The VduCp to probe: the one whose `nic` is `nicid`, else the management one, else the first. */
   cpId?: string;

@@ -10,7 +10,7 @@ import { manifestText } from './manifest.js';
 import { readSourceFolder } from './source-folder.js';
 import { META_PATH, metaNaming } from './tosca-meta.js';
 
-export interface Built {
+interface Built {
   file: string;
   vnfdId: string;
   fileCount: number;

@@ -55,7 +55,7 @@ function networkRow({ templateId, subnets, provider = {} }: NetworkSpec): Row {
 }
 
 function kindText(spec: Spec): string {
-  return spec.kind === 'group' ? `server group (${spec.policy})` : spec.kind.replace(/-|(?=[A-Z])/g, ' ').toLowerCase();
+  return spec.kind === 'group' ? `server group (${spec.policy})` : spec.kind.replace(/(?=[A-Z])/g, ' ').toLowerCase();
 }
 
 function totals({ specs, vdus }: Preview): string[] {

@@ -27,7 +27,8 @@ export function planCommand(): Command {
 
 async function plan(path: string, flags: PlanFlags): Promise<void> {
   const { readPackage } = await import('../../vnfd/package.js');
-  const { inputsOf, previewOf } = await import('./preview.js');
+  const { inputsOf } = await import('../vnf/params.js');
+  const { previewOf } = await import('./preview.js');
   const { planDiagram } = await import('./plan-diagram.js');
   const { planTables } = await import('./plan-tables.js');
 

@@ -7,8 +7,6 @@ import { choose, type Choice, type Chosen } from './choice.js';
 import { requestForm } from './request-form.js';
 import { counted, printable, warningsNote } from './terminal.js';
 
-export { inputsOf } from '../vnf/params.js';
-
 export interface Preview {
   title: string;
   specs: Spec[];

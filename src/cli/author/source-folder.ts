@@ -12,7 +12,7 @@ import { parseVnfd } from '../../vnfd/vnfd.js';
 import { readAuthorsManifest, type AuthorsManifest } from './manifest.js';
 import { manifestNamedIn, META_PATH, newMeta, withoutManifest } from './tosca-meta.js';
 
-export interface SourceFolder {
+interface SourceFolder {
   identity: VnfdIdentity;
   /** The files to zip as they are: all but TOSCA.meta and the manifest. */
   paths: string[];

@@ -6,7 +6,7 @@ import { checkDescriptorCount, isYamlName, locateNamed, type PackageFiles } from
 export const META = 'TOSCA-Metadata/TOSCA.meta';
 const META_CURE = `Name the main descriptor in ${META}, as "Entry-Definitions: PATH".`;
 
-export interface Layout {
+interface Layout {
   entry: string;
   otherDefinitions: string[];
 }

@@ -9,8 +9,6 @@ import { TemplateFault } from './velocity/fault.js';
 import { interpret } from './velocity/interpreter.js';
 import { parse } from './velocity/parse.js';
 
-export type { TemplateValue };
-
 /** Throws `InvalidPackage`. No message quotes a variable's value, which may be a secret. */
 export function renderTemplate(text: string, variables: Record<string, TemplateValue>): string {
   const { template, faults } = parse(text);

@@ -45,7 +45,7 @@ const CONSEQUENCES = new Map(
     size_of_storage: 'only the first local disk is made',
     dependency: 'only a VDU can wait, and only for another VDU',
     placement_enforcement: 'a server group is as strict as the settings of the VNF manager say',
-  }).flatMap(([keys, consequence]) => [...words(keys)].map((key) => [key, consequence] as const)),
+  }),
 );
 
 /**
@@ -76,18 +76,16 @@ export function warnOfOmissions(topology: Topology, flavour: Flavour): void {
     const consequence = CONSEQUENCES.get(key) ?? 'it is not supported, or it is misspelt';
     topology.findings.warn(first.where, `${key} of ${listOf(owners)} is not applied: ${consequence}.`);
   }
-  warnOfUnapplied(topology, flavour);
+  warnOfCardModels(topology, flavour);
 }
 
-/** What is in the model, and yet changes nothing on the VIM. */
-function warnOfUnapplied(topology: Topology, { vdus }: Flavour): void {
-  const warn = (subject: string, items: { id: string }[], predicate: string): void => {
-    const node = topology.nodes.get(items[0]?.id ?? '');
-    if (node)
-      topology.findings.warn(node.body.where, `${subject} of ${listOf(items.map(({ id }) => id))} ${predicate}`);
-  };
+/** A card model is in the model, and yet changes nothing on OpenStack. */
+function warnOfCardModels({ nodes, findings }: Topology, { vdus }: Flavour): void {
   const cards = vdus.flatMap(({ cps }) => cps).filter(({ cardModel = 'virtio' }) => cardModel !== 'virtio');
-  warn('nw_card_model', cards, "cannot be set for one port on OpenStack. Set the image's hw_vif_model to match.");
+  const first = nodes.get(cards[0]?.id ?? '');
+  if (!first) return;
+  const cause = `nw_card_model of ${listOf(cards.map(({ id }) => id))} cannot be set for one port on OpenStack.`;
+  findings.warn(first.body.where, `${cause} Set the image's hw_vif_model to match.`);
 }
 
 function warnOfArtifacts({ body }: Element, { usedArtifacts }: Topology): void {

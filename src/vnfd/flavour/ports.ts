@@ -17,7 +17,7 @@ const VNIC_TYPES = new Map([
 ]);
 const CARD_MODELS = 'virtio e1000 e1000e igb ne2k_pci i82551 i82557b i82559er rtl8139 pcnet vmxnet3'.split(' ');
 
-export interface Port {
+interface Port {
   node: Element;
   /** The `VnfExtCp` nodes that re-expose it. What they ask for goes to the same port. */
   aliases: Element[];

@@ -1,7 +1,7 @@
 import { sizeInBytes } from '../tosca/scalars.js';
 import type { Value } from '../tosca/value.js';
 
-export const MIB = 2 ** 20;
+const MIB = 2 ** 20;
 export const GIB = 2 ** 30;
 const LARGEST = 2 ** 50;
 

@@ -5,7 +5,7 @@ import { matches } from './pattern.js';
 import { magnitudeOf } from './scalars.js';
 import { itemsOf, mapOf, textOf, type Yaml } from './yaml.js';
 
-export interface Subject {
+interface Subject {
   value: Yaml;
   /** The TOSCA primitive that its type comes down to. */
   type: string | undefined;

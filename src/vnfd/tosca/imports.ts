@@ -10,7 +10,7 @@ const ETSI_TYPES = /^etsi_nfv_sol001_(?=.*types).*\.ya?ml$/i;
 /** Read when bundled, since vendors add types and defaults to their copy. */
 const CISCO_TYPES = /^cisco_nfv_sol001_(?=.*types).*\.ya?ml$/i;
 
-export interface Import {
+interface Import {
   /** Where in the package the file may lie, best first. */
   candidates: string[];
   /** The fault to report if it is in none of those places. Absent if the reader can do without the file. */

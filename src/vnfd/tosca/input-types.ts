@@ -24,7 +24,7 @@ const PRIMITIVES = new Map(
   }),
 );
 
-export interface Checking {
+interface Checking {
   types: Types;
   findings: Findings;
   /** The place of the input's declaration. */

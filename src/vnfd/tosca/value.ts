@@ -12,7 +12,7 @@ export type Content = Yaml | undefined | typeof UNKNOWN;
 
 const SECRET = /pass|secret|key|token|credential/i;
 
-export interface Place {
+interface Place {
   file: string;
   /** The node, policy or group that the value belongs to. */
   owner: string;

@@ -1,7 +1,7 @@
 import { rejects } from 'node:assert/strict';
 import { expect } from 'chai';
 import { planCommand } from '../../../src/cli/author/plan.js';
-import { inputsOf } from '../../../src/cli/author/preview.js';
+import { inputsOf } from '../../../src/cli/vnf/params.js';
 import { EXAMPLE, folders, ROUTER, run } from './support.js';
 
 describe('vnfm package plan', () => {
