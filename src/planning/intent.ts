@@ -1,6 +1,6 @@
 import { listOf, Problem } from '../schemas/errors.js';
 import type { RecoveryAction, Vnfd } from '../vnfd/model.js';
-import type { Layout, Resource, Shape } from './layout.js';
+import type { Layout, Resource, ServerSpec, Shape } from './layout.js';
 
 /** What an operation wants. `layOut` turns any intent into resources, so no operation deals with them itself. */
 export interface Intent {
@@ -45,6 +45,13 @@ export function unknownValue(member: string, value: string, what: string, valid:
     'InvalidRequest',
     `${member} names "${value}", which is no ${what}. Use one of: ${listOf(valid)}.`,
   );
+}
+
+/** Refuses a request whose `member` names a VNFC that is not among `servers`. */
+export function checkVnfcIds(member: string, named: string[], servers: ServerSpec[]): void {
+  const valid = servers.map(({ id }) => id);
+  const unknown = named.find((id) => !valid.includes(id));
+  if (unknown !== undefined) throw unknownValue(member, unknown, 'VNFC of this VNF', valid);
 }
 
 export function once(list: string, member: string, values: string[]): void {

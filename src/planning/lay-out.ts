@@ -6,6 +6,7 @@ import { referencesOf, sameWhenStored, specsOf } from './layout.js';
 import type { GroupSpec, Kind, Layout, NetworkSpec, Resource, SecurityGroupSpec, Shape, Spec } from './layout.js';
 import { refuseSharedVolumes } from './lay-out-volumes.js';
 import type { Namer } from './naming.js';
+import { rankedRules } from './placement-rules.js';
 
 export interface Site {
   flavour: Flavour;
@@ -102,15 +103,10 @@ function layOutNetworks(context: Context): NetworkSpec[] {
     });
 }
 
-/** By VDU id. A VM can be in one group only; anti-affinity wins, as it is what keeps a VNF available. */
+/** By VDU id. A VM can be in one group only, which is that of the first rule to name it. */
 function layOutGroups(context: Context): Map<string, GroupSpec> {
-  const rules = context.flavour.placementRules.filter(({ scope }) => scope === 'nfvi_node');
-  const ranked = [
-    ...rules.filter(({ policy }) => policy === 'anti-affinity'),
-    ...rules.filter(({ policy }) => policy === 'affinity'),
-  ];
   const groups = new Map<string, GroupSpec>();
-  for (const { id, policy, vduIds } of ranked) {
+  for (const { id, policy, vduIds } of rankedRules(context.flavour.placementRules, 'nfvi_node')) {
     const earlier = context.earlier('group', id);
     const group: GroupSpec =
       earlier?.policy === policy

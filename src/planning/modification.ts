@@ -6,7 +6,7 @@ import { withoutSecrets } from '../schemas/secrets.js';
 import { VimConnectionInfo } from '../schemas/vim-connection.js';
 import type { Vnfd } from '../vnfd/model.js';
 import { diff } from './diff.js';
-import { unknownValue } from './intent.js';
+import { checkVnfcIds } from './intent.js';
 import { specsOf, type Layout } from './layout.js';
 import { targetOf } from './target.js';
 
@@ -47,9 +47,8 @@ export function checkVnfcModifications(
   { vnfcInfoModifications = [] }: VnfInfoModificationRequest,
   layout: Layout | undefined,
 ): void {
-  const valid = specsOf('server', layout?.specs ?? []).map(({ id }) => id);
-  const unknown = vnfcInfoModifications.find(({ id }) => !valid.includes(id));
-  if (unknown) throw unknownValue('vnfcInfoModifications', unknown.id, 'VNFC of this VNF', valid);
+  const named = vnfcInfoModifications.map(({ id }) => id);
+  checkVnfcIds('vnfcInfoModifications', named, specsOf('server', layout?.specs ?? []));
 }
 
 /** SOL003 5.5.2.12: an entry is merged into the one with its id, or appended. The others stay. */

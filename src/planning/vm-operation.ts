@@ -1,7 +1,7 @@
 import { Problem } from '../schemas/errors.js';
 import type { InfraRequest } from '../schemas/monitoring.js';
 import type { Step } from './diff.js';
-import { unknownValue } from './intent.js';
+import { checkVnfcIds } from './intent.js';
 import { byUid, specsOf, type Layout, type Resource, type ServerSpec } from './layout.js';
 
 type VmOperation = Exclude<InfraRequest, { operation: 'MONITORING_MIGRATION' }>;
@@ -9,9 +9,7 @@ type VmOperation = Exclude<InfraRequest, { operation: 'MONITORING_MIGRATION' }>;
 /** The VMs that a request names, or all. A reboot of all leaves out those that are stopped. */
 export function subjectsOf({ operation, vnfcIds }: VmOperation, layout: Layout, resources: Resource[]): ServerSpec[] {
   const servers = specsOf('server', layout.specs);
-  const ids = servers.map(({ id }) => id);
-  const unknown = vnfcIds.find((id) => !ids.includes(id));
-  if (unknown !== undefined) throw unknownValue('vnfcInstanceIds', unknown, 'VNFC of this VNF', ids);
+  checkVnfcIds('vnfcInstanceIds', vnfcIds, servers);
   const subjects = servers.filter(({ id, running }) =>
     vnfcIds.length > 0 ? vnfcIds.includes(id) : running || operation !== 'REBOOT',
   );

@@ -1,13 +1,10 @@
 import { listOf, Problem } from '../schemas/errors.js';
 import type { PlacementRule } from '../vnfd/model.js';
 import { specsOf, type Spec } from './layout.js';
+import { rankedRules } from './placement-rules.js';
 
 export function zoneRules(rules: PlacementRule[]): PlacementRule[] {
-  const zoned = rules.filter(({ scope }) => scope === 'zone');
-  return [
-    ...zoned.filter(({ policy }) => policy === 'anti-affinity'),
-    ...zoned.filter(({ policy }) => policy === 'affinity'),
-  ];
+  return rankedRules(rules, 'zone');
 }
 
 /**

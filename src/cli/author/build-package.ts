@@ -1,14 +1,16 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { isProblem, messageOf, Problem } from '../../schemas/errors.js';
 import { isZip } from '../../vnfd/csar/archive.js';
+import { META } from '../../vnfd/csar/layout.js';
 import { readPackage } from '../../vnfd/package.js';
+import { digestOf } from '../../vnfd/seals/digests.js';
 import { writeZip, type ZipEntry } from '../../vnfd/zip.js';
 import { manifestText } from './manifest.js';
 import { readSourceFolder } from './source-folder.js';
-import { META_PATH, metaNaming } from './tosca-meta.js';
+import { metaNaming } from './tosca-meta.js';
 
 interface Built {
   file: string;
@@ -25,7 +27,7 @@ export async function buildPackage(folder: string, output?: string): Promise<Bui
   try {
     const source = await readSourceFolder(root);
     const entries: ZipEntry[] = [
-      { path: META_PATH, content: metaNaming(source.meta, source.manifestPath) },
+      { path: META, content: metaNaming(source.meta, source.manifestPath) },
       ...source.paths.map((path) => ({ path, file: join(root, path) })),
     ];
     const digests = new Map<string, string>();
@@ -68,8 +70,6 @@ async function realFolder(path: string, refusal: string): Promise<string> {
 }
 
 async function sha256Of(entry: ZipEntry): Promise<string> {
-  const hash = createHash('sha256');
-  if ('content' in entry) hash.update(entry.content);
-  else for await (const chunk of createReadStream(entry.file)) hash.update(chunk as Buffer);
-  return hash.digest('hex');
+  const content = 'content' in entry ? [Buffer.from(entry.content)] : createReadStream(entry.file);
+  return (await digestOf(content, 'sha256')).toString('hex');
 }

@@ -3,14 +3,14 @@ import { join, posix } from 'node:path';
 import { listOf, Problem } from '../../schemas/errors.js';
 import { isLitter, leavesPackage, type PackageFiles } from '../../vnfd/csar/files.js';
 import { openFolder } from '../../vnfd/csar/folder.js';
-import { findLayout, unwrapped } from '../../vnfd/csar/layout.js';
+import { findLayout, META, unwrapped } from '../../vnfd/csar/layout.js';
 import { readSource } from '../../vnfd/csar/source.js';
 import { decodeText } from '../../vnfd/csar/text.js';
 import { LIMITS } from '../../vnfd/limits.js';
 import type { VnfdIdentity } from '../../vnfd/model.js';
 import { parseVnfd } from '../../vnfd/vnfd.js';
 import { readAuthorsManifest, type AuthorsManifest } from './manifest.js';
-import { manifestNamedIn, META_PATH, newMeta, withoutManifest } from './tosca-meta.js';
+import { manifestNamedIn, newMeta, withoutManifest } from './tosca-meta.js';
 
 interface SourceFolder {
   identity: VnfdIdentity;
@@ -29,7 +29,7 @@ export async function readSourceFolder(root: string): Promise<SourceFolder> {
   const readText = async (path: string): Promise<string> =>
     decodeText(await files.read(path, LIMITS.descriptorBytes)).text;
   const { entry } = await findLayout(files, readText);
-  const ownMeta = await files.locate(META_PATH);
+  const ownMeta = await files.locate(META);
   const meta = ownMeta === undefined ? newMeta(entry) : await readText(ownMeta);
 
   const named = manifestPathOf(meta, entry);
@@ -51,7 +51,7 @@ export async function readSourceFolder(root: string): Promise<SourceFolder> {
 function refuseUnfit(files: PackageFiles): void {
   const [inner = ''] = unwrapped(files).paths;
   if (unwrapped(files) !== files) {
-    const cause = `The folder only wraps a package, or lacks ${META_PATH}.`;
+    const cause = `The folder only wraps a package, or lacks ${META}.`;
     throw new Problem('InvalidPackage', `${cause} Give the folder that holds ${inner}, or add that file.`);
   }
   const unfit = files.paths.find((path) => /[\p{Cc}\\]|^\s|\s$/u.test(path) || leavesPackage(path));
@@ -64,20 +64,20 @@ function manifestPathOf(meta: string, entry: string): string {
   const path = posix.normalize((manifestNamedIn(meta) ?? `${posix.parse(entry).name}.mf`).replaceAll('\\', '/'));
   if (/\.mf$/i.test(path) && !leavesPackage(path) && !isLitter(path)) return path;
   const cure = 'Name a file of the package that ends in .mf, or remove the line.';
-  throw new Problem('InvalidPackage', `${META_PATH}: ${JSON.stringify(path)} cannot be the manifest. ${cure}`);
+  throw new Problem('InvalidPackage', `${META}: ${JSON.stringify(path)} cannot be the manifest. ${cure}`);
 }
 
 function withMeta(files: PackageFiles, paths: string[], meta: string): PackageFiles {
   const visible = new Set<string | undefined>(paths);
   return {
     ...files,
-    paths: [META_PATH, ...paths],
+    paths: [META, ...paths],
     async locate(path) {
-      if (path === META_PATH) return path;
+      if (path === META) return path;
       const found = await files.locate(path);
       return visible.has(found) ? found : undefined;
     },
-    read: (path, maxBytes) => (path === META_PATH ? Promise.resolve(Buffer.from(meta)) : files.read(path, maxBytes)),
+    read: (path, maxBytes) => (path === META ? Promise.resolve(Buffer.from(meta)) : files.read(path, maxBytes)),
   };
 }
 

@@ -1,5 +1,3 @@
-export const META_PATH = 'TOSCA-Metadata/TOSCA.meta';
-
 /** SOL004 2.5.1 spells the key without `ETSI-`. */
 const MANIFEST_KEY = /^[ \t]*(?:ETSI-)?Entry-Manifest[ \t]*:(.*)\n?/gim;
 

@@ -1,5 +1,5 @@
 import type { HealVnfRequest } from '../../schemas/lcm-requests.js';
-import { shapeWith, unknownValue, type Instantiated, type Intent } from '../intent.js';
+import { checkVnfcIds, shapeWith, type Instantiated, type Intent } from '../intent.js';
 import { attachmentsOf, byUid, specsOf, type Resource, type ServerSpec } from '../layout.js';
 
 export function heal(request: HealVnfRequest, present: Instantiated): Intent {
@@ -15,18 +15,8 @@ export function heal(request: HealVnfRequest, present: Instantiated): Intent {
 /** The VNFCs that the request names, else those that are down, else all. */
 function patientsOf({ vnfcInstanceId: named = [] }: HealVnfRequest, { layout, resources }: Instantiated): ServerSpec[] {
   const servers = specsOf('server', layout.specs);
-  if (named.length > 0) {
-    return named.map((id) => {
-      const server = servers.find((spec) => spec.id === id);
-      if (server) return server;
-      throw unknownValue(
-        'vnfcInstanceId',
-        id,
-        'VNFC of this VNF',
-        servers.map((spec) => spec.id),
-      );
-    });
-  }
+  checkVnfcIds('vnfcInstanceId', named, servers);
+  if (named.length > 0) return servers.filter(({ id }) => named.includes(id));
   const existing = byUid(resources);
   const down = servers.filter((server) => isDown(server, existing.get(server.uid)));
   return down.length > 0 ? down : servers;

@@ -1,5 +1,5 @@
 import type { OperateVnfRequest } from '../../schemas/lcm-requests.js';
-import { shapeWith, unknownValue, type Instantiated, type Intent } from '../intent.js';
+import { checkVnfcIds, shapeWith, type Instantiated, type Intent } from '../intent.js';
 import { specsOf } from '../layout.js';
 
 /** A VNF is STARTED for as long as one of its VNFCs is. */
@@ -10,9 +10,7 @@ export function operate(request: OperateVnfRequest, { layout }: Instantiated): I
   if (named.length === 0) return { shutdown, shape: { ...shape, vnfState: changeStateTo } };
 
   const servers = specsOf('server', layout.specs);
-  const ids = servers.map(({ id }) => id);
-  const unknown = named.find((id) => !ids.includes(id));
-  if (unknown !== undefined) throw unknownValue('vnfcInstanceId', unknown, 'VNFC of this VNF', ids);
+  checkVnfcIds('vnfcInstanceId', named, servers);
   const stopped = servers.filter(({ id, running }) => (named.includes(id) ? changeStateTo === 'STOPPED' : !running));
   const power =
     stopped.length === servers.length

@@ -55,6 +55,12 @@ describe('planning', () => {
         expect(plan(state, 'HEAL', request).labels).to.deep.equal(['reboot VM app-0']);
     });
 
+    it('refuses a VNFC that the VNF lacks, and lists those that it has', () => {
+      expect(() => plan(vnf, 'HEAL', { vnfcInstanceId: [idOf('app-0'), 'gone'] })).to.throw(
+        `vnfcInstanceId names "gone", which is no VNFC of this VNF. Use one of: ${idOf('app-0')}, ${idOf('app-1')}.`,
+      );
+    });
+
     it('follows healScript, else the VDU’s policy, and rebuilds a lost VM under any', () => {
       const strict = deployed({ a: flavour((_, app) => (app.recoveryAction = 'REDEPLOY_ONLY')) });
       const down = withServer(strict, 'app-0', { running: false });
