@@ -10,7 +10,8 @@ import type { Yaml } from './yaml.js';
 export const UNKNOWN = Symbol('unknown');
 export type Content = Yaml | undefined | typeof UNKNOWN;
 
-const SECRET = /pass|secret|key|token|credential/i;
+/** Wider than the names that `withoutSecrets` hides, and must cover them all. */
+const SECRET = /pass|pwd|psk|secret|key|token|credential|community/i;
 
 interface Place {
   file: string;

@@ -65,12 +65,14 @@ describe('an input', () => {
     expect(await refusal(() => declare({ type: 'Port', default: 70_000 }))).to.include('The default of the input X');
   });
 
-  it('is not repeated in a message if it is a secret', async () => {
-    const send = declare({ constraints: [{ min_length: 12 }] }, 'ADMIN_PASSWORD');
-    expect(await refusal(() => send('swordfish'), 'InvalidRequest'))
-      .to.include('min_length')
-      .and.not.include('swordfish');
-  });
+  for (const name of ['ADMIN_PASSWORD', 'DB_PWD', 'IPSEC_PSK', 'SNMP_COMMUNITY']) {
+    it(`is not repeated in a message if it is a secret: ${name}`, async () => {
+      const send = declare({ constraints: [{ min_length: 12 }] }, name);
+      expect(await refusal(() => send('swordfish'), 'InvalidRequest'))
+        .to.include('min_length')
+        .and.not.include('swordfish');
+    });
+  }
 
   describe('that is misspelt', () => {
     const vnfd = parseVnfd(GATEWAY);
