@@ -13,7 +13,7 @@ import { LoginPage } from './pages/login.js';
 import { OperationPage } from './pages/operation/page.js';
 import { OperationsPage } from './pages/operations.js';
 import { focusContent, MayWrite } from './parts/action.js';
-import { Empty, Notice } from './parts/layout.js';
+import { Brand, Empty, Notice } from './parts/layout.js';
 import { Away, Loaded } from './parts/loaded.js';
 import { route, type Route } from './route.js';
 import { useShared } from './shared.js';
@@ -53,10 +53,7 @@ function Frame(): VNode {
   return (
     <>
       <header>
-        <span class="brand">
-          <img src="icon.svg" alt="" width={22} height={22} />
-          durable-vnfm
-        </span>
+        <Brand />
         <nav aria-label="Pages">
           {tab('instances', 'Instances')}
           {tab('operations', 'Operations', totals?.waitingOperations, 'waiting for a decision')}

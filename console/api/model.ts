@@ -19,7 +19,6 @@ export interface InstanceSummary {
   id: string;
   vnfInstanceName?: string;
   vnfInstanceDescription?: string;
-  vnfdId: string;
   vnfProvider: string;
   vnfProductName: string;
   vnfSoftwareVersion: string;
@@ -112,7 +111,6 @@ export interface Alarm {
 export interface Kpi {
   eventName: string;
   metric?: string;
-  value: number;
   series: { vnfcInstanceId: string; label?: string; samples: { time: string; value: number }[] }[];
 }
 

@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef } from 'preact/hooks';
 import { logIn } from '../api/session.js';
 import { textOf, useAction } from '../parts/action.js';
 import { Button } from '../parts/button.js';
-import { Heading, Notice } from '../parts/layout.js';
+import { Brand, Heading, Notice } from '../parts/layout.js';
 
 export function LoginPage({ reason }: { reason?: string }): VNode {
   const { busy, failure, run } = useAction();
@@ -11,10 +11,7 @@ export function LoginPage({ reason }: { reason?: string }): VNode {
   useLayoutEffect(() => first.current?.focus(), []);
   return (
     <main class="login">
-      <span class="brand">
-        <img src="icon.svg" alt="" width={22} height={22} />
-        durable-vnfm
-      </span>
+      <Brand />
       <form
         class="card"
         onSubmit={(event) => {

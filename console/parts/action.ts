@@ -5,7 +5,7 @@ import { apiErrorOf } from '../api/http.js';
 /** Whether the reader's role may change anything. Without that, no action is offered. */
 export const MayWrite = createContext(false);
 
-export interface Action {
+interface Action {
   busy: boolean;
   failure?: string;
   run: (work: () => Promise<unknown>) => void;

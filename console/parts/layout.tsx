@@ -7,6 +7,15 @@ interface Titled {
   children?: ComponentChildren;
 }
 
+export function Brand(): VNode {
+  return (
+    <span class="brand">
+      <img src="icon.svg" alt="" width={22} height={22} />
+      durable-vnfm
+    </span>
+  );
+}
+
 export function Heading({ title, beside, children }: Titled & { beside?: ComponentChildren }): VNode {
   useEffect(() => void (document.title = `${title} · durable-vnfm`), [title]);
   return (

@@ -12,7 +12,7 @@ export interface Column<T> {
   kind?: 'labelled' | 'wide' | 'action';
 }
 
-export interface TableProps<T> {
+interface TableProps<T> {
   columns: Column<T>[];
   rows: T[];
   /** A row keeps its elements under its key, and with them the focus. */

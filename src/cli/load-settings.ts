@@ -44,7 +44,7 @@ const SUPERSEDED: [RegExp, string][] = [
 /** These are for the commands that call a server. */
 const CLIENTS_VARIABLES = ['VNFM_URL', 'VNFM_CLIENT_ID', 'VNFM_CLIENT_SECRET', 'VNFM_CA_FILE'];
 
-export interface LoadedSettings {
+interface LoadedSettings {
   settings: Settings;
   warnings: string[];
   /** For each setting that does not have its default. */

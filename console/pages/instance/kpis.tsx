@@ -4,9 +4,9 @@ import type { Kpi } from '../../api/model.js';
 import { paths } from '../../api/paths.js';
 import { Empty, Section } from '../../parts/layout.js';
 import { Loaded } from '../../parts/loaded.js';
+import { seriesOf } from '../../parts/status.js';
 import { compact } from '../../words.js';
 
-const COLOURS = 6;
 const MAX_LEGEND = 12;
 
 export function Kpis({ id }: { id: string }): VNode {
@@ -53,7 +53,7 @@ function Plot({ kpi: { eventName, metric, series } }: { kpi: Kpi }): VNode {
       <svg viewBox="0 0 100 100" preserveAspectRatio="none" role="img" aria-label={`${eventName}, ${range}`}>
         <path class="grid" d="M0,0H100M0,50H100M0,100H100" />
         {lines.map((line, index) => (
-          <g key={line.id} class={`series-${index % COLOURS}`}>
+          <g key={line.id} class={seriesOf(index)}>
             <polyline points={line.samples.map(point).join(' ')} />
             <path class="last" d={`M${line.samples.slice(-1).map(point).join()}h0`} />
           </g>
@@ -66,7 +66,7 @@ function Plot({ kpi: { eventName, metric, series } }: { kpi: Kpi }): VNode {
       <ul class="legend">
         {lines.slice(0, MAX_LEGEND).map((line, index) => (
           <li key={line.id}>
-            <span class={`series-${index % COLOURS}`}>{line.label}</span> {compact(line.samples.at(-1)?.value ?? 0)}
+            <span class={seriesOf(index)}>{line.label}</span> {compact(line.samples.at(-1)?.value ?? 0)}
           </li>
         ))}
         {lines.length > MAX_LEGEND && <li class="muted">and {lines.length - MAX_LEGEND} more</li>}

@@ -1,12 +1,11 @@
 /** A VNF as a wiring diagram: outside networks above, its own below, and the VMs in a row between them. */
 import type { VNode } from 'preact';
 import type { Network, Topology, Vm } from '../../api/model.js';
-import { toneOf } from '../../parts/status.js';
+import { seriesOf, toneOf } from '../../parts/status.js';
 import { counted, cut, wordsFor } from '../../words.js';
 
 const MAX_VMS = 24;
 const MAX_LINES = 6;
-const COLOURS = 6;
 const [WIDTH, GAP, LINE, HEAD, LANE, LEAD, MARGIN] = [140, 14, 19, 54, 32, 12, 2];
 const MIN_WIDTH = 296;
 
@@ -25,7 +24,7 @@ export function Picture({ topology: { vms: all, networks } }: { topology: Topolo
   const bottom = top + (vms.length > 0 ? HEAD + lines * LINE + 6 : 0);
   const lanes = [...above, ...below].map((network, index): Lane => {
     const y = network.external ? (index + 0.6) * LANE : bottom + LEAD + (index - above.length + 1) * LANE;
-    return { network, y, colour: `series-${index % COLOURS}` };
+    return { network, y, colour: seriesOf(index) };
   });
   const width = Math.max(vms.length * (WIDTH + GAP) - GAP + 2 * MARGIN, MIN_WIDTH);
   const height = below.length > 0 ? bottom + LEAD + (below.length + 0.7) * LANE : bottom + MARGIN;

@@ -4,7 +4,7 @@ import { rm } from 'node:fs/promises';
 import { signalGroup, writePidFile } from './pid-file.js';
 import { openServerLog } from './server-log.js';
 
-export interface ChildOptions {
+interface ChildOptions {
   binary: string;
   args: string[];
   cwd: string;

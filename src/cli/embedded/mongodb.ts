@@ -6,7 +6,7 @@ import { hasCode, readRecord, writeDurably } from './files.js';
 import { LOOPBACK } from './ports.js';
 import { startServer, type EmbeddedOptions, type EmbeddedServer, type Launch, type LaunchContext } from './server.js';
 
-export interface MongoDbEndpoints {
+interface MongoDbEndpoints {
   /** Names no database. */
   uri: string;
 }

@@ -1,7 +1,7 @@
 import { copyFile, mkdir, open, stat, truncate } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
-export interface ServerLog {
+interface ServerLog {
   /** For the child's output. A file, not a pipe, so that an orphan never blocks on it. */
   fd: number;
   /** The end of what this run wrote. */

@@ -42,7 +42,7 @@ export interface Launch<Endpoints> {
   prepare(): Promise<void>;
 }
 
-export interface ServerKind<Endpoints> {
+interface ServerKind<Endpoints> {
   /** Names the subfolder, the pid file and the log. */
   name: string;
   program: Program;

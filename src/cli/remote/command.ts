@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DEFAULT_URL, Remote, type RemoteFlags } from '../remote.js';
 
-export interface RemoteCommand<Flags extends RemoteFlags> {
+interface RemoteCommand<Flags extends RemoteFlags> {
   /** Its name, then its arguments. */
   usage: string;
   aliases?: string[];

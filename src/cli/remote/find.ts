@@ -54,7 +54,7 @@ export async function findIfAny<T extends { id: string }>(
   return undefined;
 }
 
-export const VNFS: Sought = { noun: 'VNF', paths: [INSTANCES], name: 'vnfInstanceName', list: 'vnf list' };
+const VNFS: Sought = { noun: 'VNF', paths: [INSTANCES], name: 'vnfInstanceName', list: 'vnf list' };
 
 export async function findVnf(remote: Remote, ref: string): Promise<Vnf> {
   const { id } = await find<Instance>(remote, VNFS, ref);

@@ -6,7 +6,7 @@ import { findVnf, type Vnf } from '../remote/find.js';
 import { vmNameOf } from './show.js';
 import { infoOf, perform, requestOf, type TaskFlags } from './task.js';
 
-export interface VmFlags extends TaskFlags {
+interface VmFlags extends TaskFlags {
   vm?: string[];
 }
 

@@ -16,7 +16,7 @@ export interface TaskFlags extends OperationFlags, ParamFlags {
   request?: string;
 }
 
-export interface Task {
+interface Task {
   /** Its path below the instance; `modify` is a PATCH of the instance itself. */
   path: string;
   /** Such as "Scaling". */

@@ -25,7 +25,7 @@ const Header = z.object({
   /** Present if the key was being changed. */
   previousKey: z.string().optional(),
 });
-export type Header = z.infer<typeof Header>;
+type Header = z.infer<typeof Header>;
 
 interface Frame {
   kind: string;
