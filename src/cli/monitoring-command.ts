@@ -5,6 +5,7 @@ import { isProblem, Problem } from '../schemas/errors.js';
 import { isRunning } from '../schemas/lcm-states.js';
 import { agentNameIn, type MonitoringAgent } from '../schemas/monitoring.js';
 import type { AgentFlags } from './agent-command.js';
+import { NOTHING_CHANGED } from './op/dry-run.js';
 import { moment, report, short, tell } from './output.js';
 import type { Remote, RemoteFlags } from './remote.js';
 import { AGENTS, EXT_INSTANCES, OCCURRENCES, type Occurrence } from './remote/api.js';
@@ -119,7 +120,7 @@ async function migrateAll(
     report(
       flags,
       ids.map((id) => ({ vnfInstanceId: id })),
-      [...lines, 'This was a dry run, and nothing was changed.'],
+      [...lines, NOTHING_CHANGED],
     );
     return;
   }

@@ -97,9 +97,9 @@ export class Remote {
     return this.bodyOf(await this.send('POST', path, body)) as T;
   }
 
-  /** Returns the id at the end of the answer's `Location`. */
+  /** Returns the id of what the request has made or begun. */
   async start(method: 'POST' | 'PATCH', path: string, body: unknown): Promise<string> {
-    return (await this.send(method, path, body)).header('location')?.split('/').pop() ?? '';
+    return locatedId(await this.send(method, path, body));
   }
 
   /** All of a list, however long it is and however it is paged. */
@@ -153,6 +153,11 @@ export class Remote {
     const code = CODES[status] === 'Unavailable' ? 'Unavailable' : 'InvalidSetup';
     return new Problem(code, `${this.url} answered ${status}, and not as a VNF manager does. Check --url or VNFM_URL.`);
   }
+}
+
+/** The id at the end of an answer's `Location`. */
+export function locatedId(response: HttpResponse): string {
+  return response.header('location')?.split('/').pop() ?? '';
 }
 
 /** One word for a shell. */

@@ -1,6 +1,6 @@
-import { Command, InvalidArgumentError } from 'commander';
+import { Command } from 'commander';
 import { messageOf, Problem } from '../schemas/errors.js';
-import { examplesText } from './remote/command.js';
+import { examplesText, numberUpTo } from './remote/command.js';
 import { addVmCommands } from './sandbox-vm-commands.js';
 
 interface SandboxFlags {
@@ -11,6 +11,7 @@ interface SandboxFlags {
 }
 
 export const SANDBOX_PORT = 8260;
+const parsePort = numberUpTo(65_535);
 
 export function sandboxCommand(): Command {
   const command = new Command('sandbox')
@@ -39,9 +40,4 @@ async function runSandbox({ port, data, guestHttp: httpPort, guestSnmp: snmpPort
   console.log(JSON.stringify({ vimConnectionInfo: [sandbox.connection] }, null, 2));
   await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   await sandbox.close();
-}
-
-function parsePort(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError('Give a number from 0 to 65535.');
-  return Number(text);
 }

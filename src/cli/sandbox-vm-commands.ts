@@ -1,7 +1,8 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import type { Vm } from '../sandbox/sandbox.js';
 import { isProblem, Problem } from '../schemas/errors.js';
 import { printable } from './author/terminal.js';
+import { numberUpTo } from './remote/command.js';
 
 const VM = "a server's id, its address, or its name or a part of it";
 
@@ -35,7 +36,7 @@ export function addVmCommands(sandbox: Command): Command {
     .command('load')
     .description("set a VM's processor load, memory use and traffic")
     .argument('<vm>', VM)
-    .argument('[percent]', 'from 0 to 100', parsePercent, 95)
+    .argument('[percent]', 'from 0 to 100', numberUpTo(100), 95)
     .action((vm: string, percent: number) => act('load', { vm, percent }, `${vm} has a load of ${percent} %.`));
   sandbox
     .command('power-off')
@@ -70,9 +71,4 @@ function table(vms: Vm[]): string[] {
     row('NAME', 'STATE', 'LOAD', 'ADDRESSES'),
     ...vms.map(({ name, state, load, addresses }) => row(name, state, `${load} %`, addresses.join(' '))),
   ];
-}
-
-function parsePercent(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > 100) throw new InvalidArgumentError('Give a number from 0 to 100.');
-  return Number(text);
 }

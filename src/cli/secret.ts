@@ -7,6 +7,7 @@ import { buffer } from 'node:stream/consumers';
 import { messageOf, Problem } from '../schemas/errors.js';
 import { decodeText } from '../vnfd/csar/text.js';
 import { printable } from './author/terminal.js';
+import { INTERRUPTED } from './remote/interruption.js';
 
 /** A file in any usual encoding. `-` is standard input. */
 export async function readTextFile(file: string, flag: string): Promise<string> {
@@ -32,7 +33,7 @@ export async function askSecret(question: string): Promise<string | undefined> {
   if (!process.stdin.isTTY) return undefined;
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });
   const lines = createInterface({ input: process.stdin, output, terminal: true });
-  lines.on('SIGINT', () => process.exit(130));
+  lines.on('SIGINT', () => process.exit(INTERRUPTED));
   process.stderr.write(`${printable([question])}: `);
   try {
     // Ctrl-D closes the input without an answer.

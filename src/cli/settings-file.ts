@@ -1,13 +1,12 @@
 /** A YAML or `.properties` file, as the names and values that it has. */
 import { readFileSync } from 'node:fs';
 import { parseLines } from 'dot-properties';
-import { FAILSAFE_SCHEMA, loadAll, mergeTag, nullCoreTag, YAMLException } from 'js-yaml';
+import { loadAll, YAMLException } from 'js-yaml';
 import { messageOf, Problem } from '../schemas/errors.js';
+import { AS_TYPED, isMapping, lineOf } from './yaml.js';
 
 type Pair = [name: string, value: unknown];
 
-/** Every scalar stays text, so that a password such as 0123 survives. The schema of each setting converts it. */
-const YAML_AS_TYPED = FAILSAFE_SCHEMA.withTags(nullCoreTag, mergeTag);
 const MAX_YAML_KEYS = 10_000;
 const MAX_YAML_DEPTH = 20;
 
@@ -55,12 +54,12 @@ function parseYaml(text: string, file: string, isSection: (name: string) => bool
   try {
     // Text pasted from a web page has no-break spaces, which YAML would take for part of a key.
     const spaced = text.replace(/^[ \u00A0]*(?:[\w.-]+:|-)?[ \u00A0]*/gm, (lead) => lead.replaceAll('\u00A0', ' '));
-    documents = loadAll(spaced, { schema: YAML_AS_TYPED });
+    documents = loadAll(spaced, { schema: AS_TYPED });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    // The library's message quotes the file, and its reason may name a "tag" or an "alias" that is really a password.
+    // The library's reason may name a "tag" or an "alias" that is really a password.
     const reason = /^[a-z -]*/i.exec(error.reason)?.[0].trim() ?? '';
-    const line = (error.mark?.line ?? 0) + 1;
+    const line = lineOf(error);
     throw refuse(`is not valid YAML at line ${line}: ${reason}. Indent with spaces, and quote values with symbols.`);
   }
 
@@ -81,10 +80,6 @@ function parseYaml(text: string, file: string, isSection: (name: string) => bool
     flatten(document, []);
   }
   return pairs;
-}
-
-function isMapping(value: unknown): value is object {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 export function isBlank(value: unknown): boolean {

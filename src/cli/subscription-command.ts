@@ -3,7 +3,7 @@ import { Severity } from '../schemas/alarms.js';
 import { Problem } from '../schemas/errors.js';
 import { LcmOperationState, OperationType } from '../schemas/lcm-states.js';
 import { orElse, report, short } from './output.js';
-import type { Remote, RemoteFlags } from './remote.js';
+import { locatedId, type Remote, type RemoteFlags } from './remote.js';
 import { addRemote, constants, examplesText, repeatable } from './remote/command.js';
 import { find, findVnf, type Sought } from './remote/find.js';
 import { askSecret, readSecretFile } from './secret.js';
@@ -109,7 +109,7 @@ async function add(remote: Remote, flags: AddFlags, callbackUri: string): Promis
     filter: Object.values(filter).some(Boolean) ? filter : undefined,
     authentication: await authenticationOf(flags),
   });
-  const id = response.header('location')?.split('/').pop() ?? '';
+  const id = locatedId(response);
   const result = response.status === 303 ? 'exists already' : 'is added';
   report(flags, await remote.get(`${TOPICS[to]}/${id}`), [`Subscription ${short(id)} ${result}.`]);
 }

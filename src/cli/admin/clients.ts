@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { ClientId, type Role } from '../../schemas/client.js';
 import { Problem } from '../../schemas/errors.js';
 import { findClient, hasHadClients, removeClient, setClient } from '../../store/clients.js';
+import { moment } from '../output.js';
 import { readSecretFile } from '../secret.js';
 import { settingsOf, type ServerFlags } from '../server/launch.js';
 import { table } from '../table.js';
@@ -74,7 +75,7 @@ export async function list({ json, ...flags }: ClientFlags): Promise<void> {
   }));
   const rows = clients.map(({ id, role, secret, certificate, changedAt }) => [
     ...[id, role, [secret && 'secret', certificate && 'certificate'].filter(Boolean).join(', ')],
-    changedAt.toISOString().replace(/\.\d+/, ''),
+    moment(changedAt.toISOString()),
   ]);
   if (json) console.log(JSON.stringify(clients, null, 2));
   else

@@ -53,7 +53,7 @@ export function demo({ once = false, data, port }: DemoFlags): Promise<void> {
 /** Where the VMs answer probes. It is chosen once, since the VNF's inputs name it, and keeps two demos apart. */
 async function guestPortOf(dataDir: string): Promise<number> {
   const file = join(dataDir, 'guests.port');
-  const port = Number(await readFile(file, 'utf8').catch(() => '0')) || randomInt(20_000, 32_000);
+  const port = (await portIn(file)) || randomInt(20_000, 32_000);
   await writeFile(file, String(port));
   return port;
 }
@@ -66,7 +66,7 @@ async function startOwnSandbox(dataDir: string, guestPort: number, firstPort: nu
     buildMs: BUILD_MS,
     guests: { httpPort: guestPort, snmpPort: guestPort },
   };
-  const port = Number(await readFile(portFile, 'utf8').catch(() => '0')) || firstPort;
+  const port = (await portIn(portFile)) || firstPort;
   const sandbox = await startSandbox({ ...options, port }).catch((error: unknown) => {
     if ((error as { code?: string }).code === 'EADDRINUSE') return startSandbox(options);
     throw new Problem(
@@ -76,4 +76,9 @@ async function startOwnSandbox(dataDir: string, guestPort: number, firstPort: nu
   });
   await writeFile(portFile, String(sandbox.port));
   return sandbox;
+}
+
+/** 0 if the file is missing. */
+async function portIn(file: string): Promise<number> {
+  return Number(await readFile(file, 'utf8').catch(() => '0'));
 }

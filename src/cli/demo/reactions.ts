@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isProblem, Problem } from '../../schemas/errors.js';
 import { printable } from '../author/terminal.js';
 import type { Remote } from '../remote.js';
+import { ALARMS, OCCURRENCES } from '../remote/api.js';
 import { watchToEnd } from './watch.js';
 
 const POLL_MS = 300;
@@ -58,10 +59,10 @@ export class Reactions {
       (await this.remote.list<T & { id: string }>(path)).filter(({ id }) => !this.seen.has(id) && this.seen.add(id));
     // In this order, since an alarm is raised before its operation starts.
     const occurrences = await unseen<{ operation: string }>(
-      `/vnflcm/v1/vnf_lcm_op_occs?filter=(eq,vnfInstanceId,${this.instanceId});(eq,isAutomaticInvocation,true)`,
+      `${OCCURRENCES}?filter=(eq,vnfInstanceId,${this.instanceId});(eq,isAutomaticInvocation,true)`,
     );
     const alarms = await unseen<{ probableCause: string; faultDetails?: string[] }>(
-      `/vnffm/v1/alarms?filter=(eq,managedObjectId,${this.instanceId})`,
+      `${ALARMS}?filter=(eq,managedObjectId,${this.instanceId})`,
     );
     return { occurrences, alarms };
   }

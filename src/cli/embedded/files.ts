@@ -5,9 +5,14 @@ import { dirname, join } from 'node:path';
 /** Begins the name of whatever is still being made, and may be left behind by a crash. */
 export const DRAFT_PREFIX = '.draft-';
 
+/** A new path in the same folder, from which a rename can replace `file`. */
+export function draftOf(file: string): string {
+  return join(dirname(file), DRAFT_PREFIX + randomBytes(6).toString('hex'));
+}
+
 /** After a crash or a power cut, the file holds either all of `text` or what it held before. Mode 0600. */
 export async function writeDurably(file: string, text: string): Promise<void> {
-  const draft = join(dirname(file), DRAFT_PREFIX + randomBytes(6).toString('hex'));
+  const draft = draftOf(file);
   const handle = await open(draft, 'wx', 0o600);
   try {
     await handle.writeFile(text);

@@ -2,6 +2,7 @@ import type { OperationPreview } from '../../schemas/inspection.js';
 import { counted } from '../author/terminal.js';
 import { report, warn, type OutputFlags } from '../output.js';
 
+export const NOTHING_CHANGED = 'This was a dry run, and nothing was changed.';
 const DRAFT = 'This is a draft: the NFVO’s grant may change it, and its names were not looked up on the VIM.';
 
 /** `subject` is what would take the steps, such as "SCALE of shop". */
@@ -15,6 +16,6 @@ export function showPreview(flags: OutputFlags, subject: string, preview: Operat
       : `${subject} would have nothing to do.`,
     ...steps.map(({ label, detail = '' }) => `  ${label.padEnd(width)}  ${detail}`.trimEnd()),
     ...(draft ? [DRAFT] : []),
-    'This was a dry run, and nothing was changed.',
+    NOTHING_CHANGED,
   ]);
 }

@@ -2,11 +2,12 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { FAILSAFE_SCHEMA, load, mergeTag, nullCoreTag, YAMLException } from 'js-yaml';
+import { load, YAMLException } from 'js-yaml';
 import { mergePatch } from '../../planning/modification.js';
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
 import { readTextFile } from '../secret.js';
+import { AS_TYPED, isMapping, lineOf } from '../yaml.js';
 
 export interface Details {
   vimType?: string;
@@ -66,20 +67,17 @@ export async function fromCloudsYaml(
   return detailsOf((option) => cloud.auth?.[option] ?? cloud[option]);
 }
 
-/** Every scalar stays text, so that a password such as 0123 survives. JSON is YAML too. */
+/** JSON is YAML too. */
 export async function readYaml(file: string, flag: string): Promise<KeyValuePairs> {
   const refuse = (cause: string): Problem => new Problem('InvalidSetup', `${file} ${cause}. Correct it, or ${flag}.`);
   let content: unknown;
   try {
-    content = load(await readTextFile(file, flag), { schema: FAILSAFE_SCHEMA.withTags(nullCoreTag, mergeTag) });
+    content = load(await readTextFile(file, flag), { schema: AS_TYPED });
   } catch (error) {
-    // The library's message quotes the file, passwords and all.
-    throw error instanceof YAMLException
-      ? refuse(`is not valid YAML or JSON at line ${(error.mark?.line ?? 0) + 1}`)
-      : error;
+    throw error instanceof YAMLException ? refuse(`is not valid YAML or JSON at line ${lineOf(error)}`) : error;
   }
-  if (typeof content !== 'object' || content === null || Array.isArray(content)) throw refuse('holds no mapping');
-  return content as KeyValuePairs;
+  if (!isMapping(content)) throw refuse('holds no mapping');
+  return content;
 }
 
 async function detailsOf(read: (option: string) => unknown): Promise<Details> {

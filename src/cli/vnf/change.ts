@@ -1,5 +1,5 @@
 /** `vnfm vnf change` stands for three operations, and its flags say which. */
-import { Problem } from '../../schemas/errors.js';
+import { isProblem, Problem } from '../../schemas/errors.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
 import { choose, type Choice } from '../author/choice.js';
 import { CATALOGUE, outlineOf } from '../catalogue/commands.js';
@@ -7,9 +7,9 @@ import { short } from '../output.js';
 import { quoted, type Remote } from '../remote.js';
 import { INSTANCES, query, where, type Instance, type Package } from '../remote/api.js';
 import { findIfAny, findVnf, type Vnf } from '../remote/find.js';
+import { isMapping } from '../yaml.js';
 import { withNetworkFlags } from './needs.js';
 import { linksOf, withLinks, type NetworkFlags } from './networks.js';
-import { isMapping } from './param-file.js';
 import { inputsOf } from './params.js';
 import { infoOf, perform, requestOf, type TaskFlags } from './task.js';
 
@@ -113,7 +113,7 @@ async function patchOf(remote: Remote, flags: ChangeFlags, vnf: Vnf, own: KeyVal
 /** What the catalogue does not know, or where there is none, is the server's to judge. */
 async function vnfdIdOf(remote: Remote, ref: string): Promise<string> {
   const entry = await findIfAny<Package>(remote, CATALOGUE, ref).catch((error: unknown) => {
-    if (error instanceof Problem && error.code === 'NotFound') return undefined;
+    if (isProblem(error, 'NotFound')) return undefined;
     throw error;
   });
   return entry?.vnfdId ?? ref;

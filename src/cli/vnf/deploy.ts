@@ -23,17 +23,23 @@ interface Naming {
   idle?: Instance;
 }
 
+/** All that the flags have been worked out to. */
+interface Deployment extends Naming {
+  source: Source;
+  request: KeyValuePairs;
+}
+
 const MAX_BODY_BYTES = 2 ** 20;
 
 export async function deploy(remote: Remote, flags: DeployFlags, ref: string): Promise<void> {
   const source = await sourceOf(remote, ref);
   const { request, outline } = await instantiation(remote, flags, source);
-  const naming = await namingOf(remote, source, flags.name);
-  const preview = await previewOf(remote, flags, source, naming, request).catch((error: unknown) => {
+  const deployment = { source, request, ...(await namingOf(remote, source, flags.name)) };
+  const preview = await previewOf(remote, flags, deployment).catch((error: unknown) => {
     throw withNetworkFlags(error, outline, request);
   });
   if (flags.dryRun && preview) {
-    showPreview(flags, `INSTANTIATE of ${naming.name}`, preview);
+    showPreview(flags, `INSTANTIATE of ${deployment.name}`, preview);
     return;
   }
   warn(preview?.warnings);
@@ -47,7 +53,7 @@ export async function deploy(remote: Remote, flags: DeployFlags, ref: string): P
       });
     }
   };
-  const started = await start(remote, flags, source, naming, request, made).catch(async (error: unknown) => {
+  const started = await start(remote, flags, deployment, made).catch(async (error: unknown) => {
     await takeBack();
     throw error;
   });
@@ -65,17 +71,19 @@ export async function deploy(remote: Remote, flags: DeployFlags, ref: string): P
   demand(remote, flags, stopped, 'COMPLETED', isUndone ? ['Nothing was deployed.'] : []);
   const instance = await remote.get<Instance>(`${INSTANCES}/${stopped.vnfInstanceId}`);
   const vms = counted(instance.instantiatedVnfInfo?.vnfcResourceInfo?.length ?? 0, 'VM');
-  const next = remote.command(`vnf show ${withRef(instance, naming.name).ref}`);
-  report(flags, instance, [...vmTable(instance, false), '', `${naming.name} is deployed, with ${vms}. See: ${next}`]);
+  const next = remote.command(`vnf show ${withRef(instance, deployment.name).ref}`);
+  report(flags, instance, [
+    ...vmTable(instance, false),
+    '',
+    `${deployment.name} is deployed, with ${vms}. See: ${next}`,
+  ]);
 }
 
 /** Returns the occurrence's id, or nothing after a Ctrl-C. The path of each thing that it stores goes into `made`. */
 async function start(
   remote: Remote,
   flags: DeployFlags,
-  { vnfdId, local }: Source,
-  { name, idle }: Naming,
-  request: KeyValuePairs,
+  { source: { vnfdId, local }, name, idle, request }: Deployment,
   made: string[],
 ): Promise<string | undefined> {
   const signal = interruption();
@@ -139,9 +147,7 @@ async function namingOf(remote: Remote, { vnfdId, vnfProductName }: Source, name
 async function previewOf(
   remote: Remote,
   flags: DeployFlags,
-  { vnfdId, local }: Source,
-  { name, idle }: Naming,
-  request: KeyValuePairs,
+  { source: { vnfdId, local }, name, idle, request }: Deployment,
 ): Promise<OperationPreview | undefined> {
   if (idle) return remote.post(`${EXT_INSTANCES}/${idle.id}/preview/instantiate`, request);
   const fresh = local && !local.twin ? local : undefined;

@@ -5,8 +5,8 @@ import type { FlavourOutline } from '../../vnfd/model.js';
 import { likeliest } from '../../vnfd/spelling.js';
 import { printable } from '../author/terminal.js';
 import { quoted } from '../remote.js';
+import { isMapping } from '../yaml.js';
 import { cpsIn } from './networks.js';
-import { isMapping } from './param-file.js';
 
 export function refuseMissingInputs(outline: FlavourOutline, request: KeyValuePairs): void {
   const given = isMapping(request.additionalParams) ? request.additionalParams : {};

@@ -1,8 +1,9 @@
 /** The files that people write for a request. No message quotes them, as they may hold secrets. */
-import { FAILSAFE_SCHEMA, loadAll, mergeTag, nullCoreTag, YAMLException } from 'js-yaml';
+import { loadAll, YAMLException } from 'js-yaml';
 import { Problem } from '../../schemas/errors.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
 import { readTextFile } from '../secret.js';
+import { AS_TYPED, isMapping, lineOf } from '../yaml.js';
 
 const ASSIGNMENT = /^(?:export\s+)?([\w.-]+)\s*=\s*(.*)$/;
 const FORMS = 'Write KEY: VALUE or KEY=VALUE on each line, or a JSON object.';
@@ -68,15 +69,15 @@ function valueOf(written: string, refuse: Refuse): unknown {
   }
 }
 
-/** YAML's scalars stay text, so that 1.10 and 0123 survive. The VNFD's types turn them into numbers and booleans. */
+/** YAML's scalars stay text. The VNFD's types turn them into numbers and booleans. */
 function mapping(text: string, refuse: Refuse): KeyValuePairs {
   const json = parsedJson(text);
   let documents: unknown[] = [];
   try {
-    documents = loadAll(text, { schema: FAILSAFE_SCHEMA.withTags(nullCoreTag, mergeTag), maxAliases: 100 });
+    documents = loadAll(text, { schema: AS_TYPED, maxAliases: 100 });
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    const at = `at line ${(error.mark?.line ?? 0) + 1}`;
+    const at = `at line ${lineOf(error)}`;
     if (/duplicate/.test(error.reason)) throw refuse(`gives a name a second time ${at}`, 'Give it once.');
     if (json === undefined) refuseCopied(text, refuse);
     if (json === undefined)
@@ -135,8 +136,4 @@ function parsedJson(text: string): unknown {
   } catch {
     return undefined;
   }
-}
-
-export function isMapping(value: unknown): value is KeyValuePairs {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

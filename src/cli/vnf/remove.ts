@@ -1,5 +1,6 @@
 import { Problem } from '../../schemas/errors.js';
 import { counted } from '../author/terminal.js';
+import { NOTHING_CHANGED } from '../op/dry-run.js';
 import { report } from '../output.js';
 import { quoted, type Remote } from '../remote.js';
 import { INSTANCES } from '../remote/api.js';
@@ -44,7 +45,7 @@ export async function deleteVnf(remote: Remote, flags: TaskFlags, ref: string): 
 async function deleteEmpty(remote: Remote, flags: TaskFlags, vnf: Vnf): Promise<void> {
   const deleted = !flags.dryRun;
   if (deleted) await remote.send('DELETE', `${INSTANCES}/${vnf.id}`);
-  const result = deleted ? 'is deleted.' : 'would be deleted. This was a dry run, and nothing was changed.';
+  const result = deleted ? 'is deleted.' : `would be deleted. ${NOTHING_CHANGED}`;
   report(flags, { id: vnf.id, deleted }, [`${nameOf(vnf)} ${result}`]);
 }
 

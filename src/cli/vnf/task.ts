@@ -9,7 +9,8 @@ import { quoted, type Remote } from '../remote.js';
 import { EXT_INSTANCES, INSTANCES, OPEN_OPERATION, where, type Occurrence } from '../remote/api.js';
 import { nameOf, occurrencesOf, type Vnf } from '../remote/find.js';
 import { interruption } from '../remote/interruption.js';
-import { isMapping, readRequestFile } from './param-file.js';
+import { isMapping } from '../yaml.js';
+import { readRequestFile } from './param-file.js';
 import { paramsOf, type ParamFlags } from './params.js';
 
 export interface TaskFlags extends OperationFlags, ParamFlags {

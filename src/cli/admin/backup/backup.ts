@@ -1,13 +1,12 @@
-import { randomBytes } from 'node:crypto';
 import { createWriteStream, fchmodSync, fstatSync } from 'node:fs';
 import { lstat, open, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { isProblem, messageOf, Problem } from '../../../schemas/errors.js';
 import { snapshotOf } from '../../../store/backup/snapshot.js';
 import { FORMAT } from '../../../store/documents.js';
 import { META_ID } from '../../../store/open-store.js';
-import { DRAFT_PREFIX, flush } from '../../embedded/files.js';
+import { draftOf, flush } from '../../embedded/files.js';
 import { keysOf } from '../../keys.js';
 import { settingsOf, type ServerFlags } from '../../server/launch.js';
 import { requireDatabase, withDatabase } from '../database.js';
@@ -64,7 +63,7 @@ async function toOutput(bytes: AsyncIterable<Buffer>): Promise<void> {
 
 /** The file appears only once it is whole and on the disk. */
 async function toFile(bytes: AsyncIterable<Buffer>, file: string): Promise<void> {
-  const draft = join(dirname(file), DRAFT_PREFIX + randomBytes(6).toString('hex'));
+  const draft = draftOf(file);
   const stopping = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => stopping.abort());
   await (await open(draft, 'wx', 0o600)).close();

@@ -1,4 +1,5 @@
 import type { Entry } from '../../../store/backup/snapshot.js';
+import { counted } from '../../author/terminal.js';
 
 /** Counts the entries that pass through it, to tell a person what a backup holds. */
 export class Contents {
@@ -15,8 +16,4 @@ export class Contents {
     const some = (collection: string, noun: string): string => counted(this.counts.get(collection) ?? 0, noun);
     return `${some('instances', 'VNF instance')}, ${some('occurrences', 'operation')} and ${some('packages', 'package')}`;
   }
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
