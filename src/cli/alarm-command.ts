@@ -7,7 +7,7 @@ import { ALARMS, OPEN_ALARM, query, where, type Alarm } from './remote/api.js';
 import { addRemote, constant, constants, examplesText, repeatable } from './remote/command.js';
 import { find, findVnf, namesOf, type Sought } from './remote/find.js';
 import { fields, table } from './table.js';
-import { vnfcIdOf } from './vnf/operations.js';
+import { vnfcIdOf } from './vnf/vms.js';
 
 const EXTERNAL = '/vnffm/v1/ext/alarms';
 const SOUGHT: Sought = { noun: 'alarm', paths: [ALARMS], list: 'alarm list' };

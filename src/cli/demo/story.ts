@@ -7,7 +7,7 @@ import type { Remote } from '../remote.js';
 import { CONNECTORS, EXT_INSTANCES, INSTANCES, OPEN_OPERATION, PACKAGES, where } from '../remote/api.js';
 import type { Connector, Instance } from '../remote/api.js';
 import { occurrencesOf } from '../remote/find.js';
-import { addressesOf, vmNameOf } from '../vnf/show.js';
+import { addressesOf, vmNameOf } from '../vnf/vms.js';
 import { Reactions } from './reactions.js';
 import { watchToEnd } from './watch.js';
 

@@ -1,8 +1,18 @@
 /** Wherever an id will do, so will a name or the start of the id. */
 import { listOf, Problem } from '../../schemas/errors.js';
+import { agentNameIn, type MonitoringAgent } from '../../schemas/monitoring.js';
 import { short } from '../output.js';
 import { quoted, type Remote } from '../remote.js';
-import { EXT_OCCURRENCES, INSTANCES, OCCURRENCES, query, where, type Instance, type Occurrence } from './api.js';
+import {
+  AGENTS,
+  EXT_OCCURRENCES,
+  INSTANCES,
+  OCCURRENCES,
+  query,
+  where,
+  type Instance,
+  type Occurrence,
+} from './api.js';
 
 export interface Sought {
   noun: string;
@@ -97,4 +107,8 @@ export async function findOccurrence(remote: Remote, ref: string): Promise<Occur
     'operation' in found ? found : (await occurrencesOf(remote, where('eq', 'vnfInstanceId', found.id))).at(-1);
   if (latest) return remote.get(`${OCCURRENCES}/${latest.id}`);
   throw new Problem('NotFound', `VNF ${quoted(ref)} has had no operation. See: ${remote.command('op list')}`);
+}
+
+export function findAgent(remote: Remote, name: string): Promise<MonitoringAgent> {
+  return remote.get(`${AGENTS}/${encodeURIComponent(agentNameIn(name))}`);
 }

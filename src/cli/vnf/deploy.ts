@@ -15,7 +15,7 @@ import { findIfAny, withRef } from '../remote/find.js';
 import { interruption, INTERRUPTED } from '../remote/interruption.js';
 import { instantiation, type DeployFlags, type Source } from './instantiation.js';
 import { withNetworkFlags } from './needs.js';
-import { vmTable } from './show.js';
+import { vmTable } from './vms.js';
 
 /** The name that the VNF is to have, and the instance that has it if that can be instantiated again. */
 interface Naming {

@@ -2,9 +2,9 @@
 import { listOf, Problem } from '../../schemas/errors.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
 import { quoted, type Remote } from '../remote.js';
-import { findVnf, type Vnf } from '../remote/find.js';
-import { vmNameOf } from './show.js';
+import { findVnf } from '../remote/find.js';
 import { infoOf, perform, requestOf, type TaskFlags } from './task.js';
+import { vnfcIdOf } from './vms.js';
 
 interface VmFlags extends TaskFlags {
   vm?: string[];
@@ -94,18 +94,4 @@ async function onVms(
     doing,
     body: { ...(await requestOf(flags)), ...Object.fromEntries(given) },
   });
-}
-
-/** A VM is known by its name on the VIM, by the name that steps give it, or by the id of its VNFC or server. */
-export function vnfcIdOf({ instantiatedVnfInfo, ref }: Vnf, name: string): string {
-  const vms = instantiatedVnfInfo?.vnfcResourceInfo ?? [];
-  const labelOf = (id: string): string => id.replace(/-[0-9a-f]{8}$/, '');
-  const exact = vms.filter((vm) => [vm.id, labelOf(vm.id), vmNameOf(vm)].includes(name));
-  const [found, another] =
-    exact.length > 0 ? exact : vms.filter((vm) => name.length >= 4 && vm.computeResource.resourceId.startsWith(name));
-  if (found && !another) return found.id;
-  // The record of a VM that has vanished may be gone, while its VNFC can still be healed.
-  if (!found && labelOf(name) !== name) return name;
-  const cure = `Give --vm one of: ${listOf(vms.map(({ id }) => labelOf(id)))}.`;
-  throw new Problem('NotFound', `${ref} has ${found ? 'several VMs named' : 'no VM'} ${quoted(name)}. ${cure}`);
 }

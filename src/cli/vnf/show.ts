@@ -6,8 +6,7 @@ import type { Alarm, Instance, Monitor } from '../remote/api.js';
 import { findVnf, occurrencesOf } from '../remote/find.js';
 import { fields, section } from '../table.js';
 import { vimOf } from './list.js';
-
-type Vm = NonNullable<NonNullable<Instance['instantiatedVnfInfo']>['vnfcResourceInfo']>[number];
+import { vmTable } from './vms.js';
 
 export async function showVnf(remote: Remote, flags: RemoteFlags, ref: string): Promise<void> {
   const { ref: _ref, ...vnf } = await findVnf(remote, ref);
@@ -63,31 +62,6 @@ export async function showVnf(remote: Remote, flags: RemoteFlags, ref: string): 
     ),
     ...(last?.operationState === 'FAILED_TEMP' ? ['', ...nextSteps(remote, last)] : []),
   ]);
-}
-
-export function vmTable({ instantiatedVnfInfo: info }: Instance, withIds = true): string[] {
-  const rows = (info?.vnfcResourceInfo ?? [])
-    .map((vm) => [vmNameOf(vm), vm.zoneId, addressesOf(vm), withIds ? vm.computeResource.resourceId : ''] as const)
-    .sort(([one], [other]) => one.localeCompare(other, 'en', { numeric: true }));
-  return section(
-    ['VM', 'Zone', 'Addresses', 'ID on the VIM'],
-    rows.map((row) => [...row]),
-  );
-}
-
-export function vmNameOf({ id, metadata }: Vm): string {
-  return typeof metadata?.vim_vm_name === 'string' ? metadata.vim_vm_name : id;
-}
-
-export function addressesOf({ vnfcCpInfo = [] }: Vm): string {
-  return vnfcCpInfo
-    .map(({ cpdId, cpProtocolInfo = [] }) => {
-      const all = cpProtocolInfo.flatMap(({ ipOverEthernet }) =>
-        ipOverEthernet.ipAddresses.flatMap((one) => one.addresses),
-      );
-      return [cpdId, ...all].join(' ');
-    })
-    .join(', ');
 }
 
 function resourceRows({ instantiatedVnfInfo: info }: Instance): string[][] {
