@@ -64,8 +64,7 @@ export async function startServer<Endpoints>(
   await mkdir(paths.dataDir, { recursive: true, mode: 0o700 });
   const orphan = await endOrphan(paths.pidFile);
   if (orphan) options.report(`Replacing the ${title} server (pid ${orphan}) that an earlier run left behind.`);
-  const last = (await readRecord(paths.versionFile))?.major;
-  const binary = await findBinary(kind.program, { ...options, lastMajor: typeof last === 'number' ? last : undefined });
+  const binary = await findBinary(kind.program, { ...options, lastMajor: await lastMajorOf(paths) });
   const explain = ({ how, output }: Ending): string =>
     [`The embedded ${title} server ${how}.`, kind.diagnose(output), `Its log is ${paths.logFile}.`]
       .filter(Boolean)
@@ -93,6 +92,12 @@ function pathsOf(name: string, dataDir: string): Paths {
   };
 }
 
+/** The major version that last ran on the server's files. */
+async function lastMajorOf({ versionFile }: Paths): Promise<number | undefined> {
+  const major = (await readRecord(versionFile))?.major;
+  return typeof major === 'number' ? major : undefined;
+}
+
 async function tryToStart<Endpoints>(
   kind: ServerKind<Endpoints>,
   { binary, report }: Pick<LaunchContext, 'binary' | 'report'>,
@@ -111,7 +116,8 @@ async function tryToStart<Endpoints>(
     child = await startChild({ ...paths, binary: binary.path, args: launch.args, env: launch.env, cwd: paths.home });
     const failure = await untilUsable(launch, child);
     if (failure) return failure;
-    await writeDurably(paths.versionFile, `${JSON.stringify({ major: binary.major })}\n`);
+    if ((await lastMajorOf(paths)) !== binary.major)
+      await writeDurably(paths.versionFile, `${JSON.stringify({ major: binary.major })}\n`);
     if (isFirstStart) {
       await rm(paths.unfinished);
       await flush(paths.dataDir);
