@@ -15,8 +15,9 @@ const POLL_MS = 250;
 
 interface Move {
   vnfInstanceId: string;
-  vnfLcmOpOccId?: string;
   /** Absent if it was refused. */
+  vnfLcmOpOccId?: string;
+  /** Absent too if it was accepted, and could then not be read. */
   operationState?: string;
   detail?: string;
 }
@@ -49,7 +50,7 @@ export async function migrateAll(
     for (const id of queue) {
       if (signal.aborted) return;
       const move = await migrate(remote, id, { monitoringAgent: `dmonaName://${to.id}`, key: flags.key }, signal);
-      const { operationState = 'refused', vnfLcmOpOccId, detail } = move;
+      const { vnfLcmOpOccId, operationState = vnfLcmOpOccId ? 'accepted' : 'refused', detail } = move;
       const more =
         operationState !== 'COMPLETED' && vnfLcmOpOccId && `See: ${remote.command(`op show ${short(vnfLcmOpOccId)}`)}`;
       tell(flags, [id, nameOf(id), operationState, detail, more].filter(Boolean).join('  '));
@@ -78,8 +79,9 @@ async function chosenOf(remote: Remote, agent: MonitoringAgent, refs: string[] |
 }
 
 async function migrate(remote: Remote, vnfInstanceId: string, body: object, signal: AbortSignal): Promise<Move> {
+  let vnfLcmOpOccId: string | undefined;
   try {
-    const vnfLcmOpOccId = await remote.start('POST', `${EXT_INSTANCES}/${vnfInstanceId}/monitoring/migrate`, body);
+    vnfLcmOpOccId = await remote.start('POST', `${EXT_INSTANCES}/${vnfInstanceId}/monitoring/migrate`, body);
     for (;;) {
       await sleep(POLL_MS);
       const { operationState, error } = await remote.get<Occurrence>(`${OCCURRENCES}/${vnfLcmOpOccId}`);
@@ -87,7 +89,7 @@ async function migrate(remote: Remote, vnfInstanceId: string, body: object, sign
         return { vnfInstanceId, vnfLcmOpOccId, operationState, detail: error?.detail };
     }
   } catch (error) {
-    if (isProblem(error)) return { vnfInstanceId, detail: error.message };
+    if (isProblem(error)) return { vnfInstanceId, vnfLcmOpOccId, detail: error.message };
     throw error;
   }
 }

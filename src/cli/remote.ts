@@ -135,7 +135,7 @@ export class Remote {
   }
 
   private refusal(response: HttpResponse): Problem {
-    const { status } = response;
+    const { status, retryAfterSeconds } = response;
     const { detail } = (response.json ?? {}) as { detail?: unknown };
     if (typeof detail !== 'string' || detail.startsWith('There is nothing at')) return this.stranger(response);
     const { client } = this.flags;
@@ -146,7 +146,7 @@ export class Remote {
       return new Problem('Unauthorized', message);
     }
     // A package's faults come as a list. Any other line break is part of some name.
-    return new Problem(CODES[status] ?? 'InvalidRequest', printable(detail.split(/\n(?=- )/)));
+    return new Problem(CODES[status] ?? 'InvalidRequest', printable(detail.split(/\n(?=- )/)), { retryAfterSeconds });
   }
 
   private stranger({ status }: HttpResponse): Problem {

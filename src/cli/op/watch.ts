@@ -36,6 +36,7 @@ export async function watch(
   try {
     while (!signal.aborted) {
       const asked = Date.now();
+      let respiteMs = 0;
       try {
         const news = await Promise.race([read(remote, id), aborted]);
         if (!news) break;
@@ -46,12 +47,17 @@ export async function watch(
         if (!isProblem(error, 'Unavailable', 'TooManyRequests')) throw error;
         const cure = `The operation may still be running: ${remote.command(`op watch ${short(id)}`)}`;
         if (Date.now() - heard > OUTAGE_MS) throw new Problem(error.code, `${error.message}\n${cure}`);
-        if (!away) progress.say('The server does not answer. Waiting for it.', 'yellow');
+        // A server that asks for patience has said why.
+        const { retryAfterSeconds } = error;
+        const cause = retryAfterSeconds === undefined ? 'The server does not answer.' : error.message;
+        if (!away) progress.say(`${cause} Waiting for it.`, 'yellow');
+        respiteMs = Math.min((retryAfterSeconds ?? 0) * 1000, OUTAGE_MS);
         away = true;
       }
       // Long operations, and big ones whose answers take a while, are asked about less often.
       const pause = Math.min(POLL_MS.slowest, POLL_MS.first + (asked - began) / 50);
-      await Promise.race([sleep(Math.max(pause, Math.min(Date.now() - asked, 5 * POLL_MS.slowest))), aborted]);
+      const work = Math.min(Date.now() - asked, 5 * POLL_MS.slowest);
+      await sleep(Math.max(pause, work, respiteMs), undefined, { signal }).catch(() => undefined);
     }
     return undefined;
   } finally {
