@@ -97,9 +97,9 @@ export class Remote {
     return this.bodyOf(await this.send('POST', path, body)) as T;
   }
 
-  /** Returns the id at the end of the answer's `Location`. */
+  /** Returns the id of what the request has made or begun. */
   async start(method: 'POST' | 'PATCH', path: string, body: unknown): Promise<string> {
-    return (await this.send(method, path, body)).header('location')?.split('/').pop() ?? '';
+    return locatedId(await this.send(method, path, body));
   }
 
   /** All of a list, however long it is and however it is paged. */
@@ -135,7 +135,7 @@ export class Remote {
   }
 
   private refusal(response: HttpResponse): Problem {
-    const { status } = response;
+    const { status, retryAfterSeconds } = response;
     const { detail } = (response.json ?? {}) as { detail?: unknown };
     if (typeof detail !== 'string' || detail.startsWith('There is nothing at')) return this.stranger(response);
     const { client } = this.flags;
@@ -146,13 +146,18 @@ export class Remote {
       return new Problem('Unauthorized', message);
     }
     // A package's faults come as a list. Any other line break is part of some name.
-    return new Problem(CODES[status] ?? 'InvalidRequest', printable(detail.split(/\n(?=- )/)));
+    return new Problem(CODES[status] ?? 'InvalidRequest', printable(detail.split(/\n(?=- )/)), { retryAfterSeconds });
   }
 
   private stranger({ status }: HttpResponse): Problem {
     const code = CODES[status] === 'Unavailable' ? 'Unavailable' : 'InvalidSetup';
     return new Problem(code, `${this.url} answered ${status}, and not as a VNF manager does. Check --url or VNFM_URL.`);
   }
+}
+
+/** The id at the end of an answer's `Location`. */
+export function locatedId(response: HttpResponse): string {
+  return response.header('location')?.split('/').pop() ?? '';
 }
 
 /** One word for a shell. */

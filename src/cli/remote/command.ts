@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DEFAULT_URL, Remote, type RemoteFlags } from '../remote.js';
 
-export interface RemoteCommand<Flags extends RemoteFlags> {
+interface RemoteCommand<Flags extends RemoteFlags> {
   /** Its name, then its arguments. */
   usage: string;
   aliases?: string[];
@@ -65,4 +65,11 @@ export function constants(flags: string, description: string, values: readonly s
 export function wholeNumber(text: string): number {
   if (/^\d{1,9}$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Give a whole number.');
+}
+
+export function numberUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a number from 0 to ${most}.`);
+  };
 }
