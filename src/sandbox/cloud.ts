@@ -133,7 +133,7 @@ export interface Project extends Row {
   quota: Quota;
 }
 
-export interface Token extends Row {
+interface Token extends Row {
   projectId: string;
   expires: number;
 }
@@ -261,14 +261,14 @@ export interface Server extends Owned {
 }
 
 /** How a guest fares. It has the id of its server; or of each port, for a break that is to outlast a rebuild. */
-export interface Condition extends Row {
+interface Condition extends Row {
   /** What mends it. */
   brokenUntil?: 'reboot' | 'rebuild' | 'mended';
   /** Percent. */
   load?: number;
 }
 
-export interface Job extends Row {
+interface Job extends Row {
   due: number;
   work: Work;
 }
@@ -283,4 +283,4 @@ export interface VolumeWork {
   volumeId: string;
   failure?: string;
 }
-export type Work = ServerWork | VolumeWork;
+type Work = ServerWork | VolumeWork;

@@ -58,7 +58,7 @@ type ArmedFault = z.output<typeof ArmedFault>;
 export type Fault = z.input<typeof ArmedFault>;
 
 type ResourceFault = Extract<ArmedFault, { during: string }>;
-export type CallFault = Exclude<ArmedFault, ResourceFault>;
+type CallFault = Exclude<ArmedFault, ResourceFault>;
 
 /** The faults that are switched on. They are not part of the stored state. */
 export class Faults {

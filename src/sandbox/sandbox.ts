@@ -10,9 +10,9 @@ import { breakVm, listVms, loadVm, mendVm, powerOffVm, type Cure, type Vm } from
 import type { GuestOptions } from './guests/guests.js';
 import { PASSWORD, REGION, seed } from './seeds.js';
 
-export type { Cure, Fault, GuestOptions, Hook, LoggedCall, Vm };
+export type { Fault, GuestOptions, Vm };
 
-export interface SandboxOptions {
+interface SandboxOptions {
   /** On 127.0.0.1. Default: a free one. */
   port?: number;
   /** Default: the state is kept in memory only. */
@@ -58,7 +58,7 @@ export interface Sandbox {
 }
 
 /** What a server was created with, and OpenStack's API does not give back. */
-export interface Given {
+interface Given {
   userData?: Buffer;
   configDrive: boolean;
   files: { path: string; content: Buffer }[];

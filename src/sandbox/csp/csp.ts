@@ -6,10 +6,7 @@ import { Host, Refusal } from './host.js';
 import { routes, type Reply, type Request } from './routes.js';
 
 /** `work` does the call. Without a reply, the connection is cut. */
-export type CspHook = (
-  call: { method: string; path: string },
-  work: () => Promise<Reply>,
-) => Promise<Reply | undefined>;
+type CspHook = (call: { method: string; path: string }, work: () => Promise<Reply>) => Promise<Reply | undefined>;
 
 export interface CspSandbox {
   connection: { id: string; vimType: string; interfaceInfo: { endpoint: string }; accessInfo: Record<string, string> };

@@ -124,7 +124,6 @@ export class Cloud {
   /** Switches, which a test may set at any time. */
   taskMs = 5;
   maxPageSize = 128;
-  storageLimitMb = 2 ** 20;
   /** While this is set, each new VM fails with it. */
   vmFailure?: string;
 
@@ -144,7 +143,7 @@ export function orgNetwork(name: string, prefix: string): OrgNetwork {
   return { ...entity(name), scope: { gateway: `${prefix}.0.1`, netmask: '255.255.0.0', ranges } };
 }
 
-export function template(name: string, tools = true): Template {
+function template(name: string, tools = true): Template {
   const nics = [{ index: 0, network: 'VM Network', mode: 'DHCP', mac: '00:50:56:01:00:01', adapter: 'VMXNET3' }];
   const size = { cpus: 2, coresPerSocket: 2, memoryMb: 256, diskMb: 1024 };
   return { ...entity(name), vm: { ...entity(name), ...size, nics, tools, properties: new Map([['hostname', name]]) } };

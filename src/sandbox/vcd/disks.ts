@@ -4,6 +4,8 @@ import { startTask, tasksView } from './tasks.js';
 import { vmHref } from './vm-views.js';
 import { fields, tag, type Markup } from './xml.js';
 
+const STORAGE_LIMIT_MB = 2 ** 20;
+
 export const diskRoutes: Route[] = [
   {
     method: 'POST',
@@ -46,7 +48,7 @@ function diskOf({ cloud, params: [id = ''] }: Call): Disk {
 function create({ cloud, body }: Call): Markup {
   const sizeMb = Number(body.text('Disk/@sizeMb'));
   if (!(sizeMb > 0)) throw badRequest('A disk needs a sizeMb.');
-  if ([...cloud.disks.values()].reduce((sum, disk) => sum + disk.sizeMb, sizeMb) > cloud.storageLimitMb) {
+  if ([...cloud.disks.values()].reduce((sum, disk) => sum + disk.sizeMb, sizeMb) > STORAGE_LIMIT_MB) {
     throw badRequest("The requested operation will exceed the VDC's storage quota.");
   }
   const wanted = body.text('Disk/StorageProfile/@href');

@@ -5,11 +5,11 @@ import { fields, tag, type Markup } from './xml.js';
 
 /** Those of release 10.3. */
 export const VERSIONS = ['31.0', '32.0', '33.0', '34.0', '35.0', '36.0'];
+/** A session ends when it has not been used for this long. */
+const IDLE_MS = 30 * 60_000;
 
 export class Sessions {
   refusedLogins = 0;
-  /** A session ends when it has not been used for this long. */
-  idleMs = 30 * 60_000;
   private readonly lastUse = new Map<string, number>();
 
   /** Gives a token for the right `Authorization` header. */
@@ -24,7 +24,7 @@ export class Sessions {
   }
 
   admits(authorization = ''): boolean {
-    if (Date.now() - (this.lastUse.get(authorization) ?? 0) > this.idleMs) return false;
+    if (Date.now() - (this.lastUse.get(authorization) ?? 0) > IDLE_MS) return false;
     this.lastUse.set(authorization, Date.now());
     return true;
   }

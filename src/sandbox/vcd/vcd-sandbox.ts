@@ -49,8 +49,8 @@ export class VcdSandbox {
     this.serve(request, response).catch(() => response.destroy());
   });
 
-  async start(port = 0): Promise<this> {
-    await once(this.server.listen(port, '127.0.0.1'), 'listening');
+  async start(): Promise<this> {
+    await once(this.server.listen(0, '127.0.0.1'), 'listening');
     // A connection that is closed while idle could cross a request, which would look like a lost reply.
     this.server.keepAliveTimeout = 0;
     this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;

@@ -5,7 +5,7 @@ import { filtersOf, type Ec2 } from './ec2.js';
 import { SUBNET, VPC } from './kinds.js';
 import { nameOf } from './tags.js';
 
-export interface Place {
+interface Place {
   vpcId: string;
   zone: string;
 }

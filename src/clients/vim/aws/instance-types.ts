@@ -6,7 +6,7 @@ import { filtersOf, type Ec2 } from './ec2.js';
 import type { Home } from './home.js';
 
 /** What else decides which types will do. It is known only when the instance is made. */
-export interface Needs {
+interface Needs {
   image: Image;
   interfaces: number;
   /** Of its placement group. */

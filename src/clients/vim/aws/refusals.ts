@@ -2,7 +2,7 @@ import { isProblem, messageOf, Problem, type ProblemCode } from '../../../schema
 import { isTransient } from '../../http/http.js';
 
 /** An error answer of EC2's, sorted. */
-export class Ec2Refusal extends Problem {
+class Ec2Refusal extends Problem {
   constructor(
     code: ProblemCode,
     message: string,

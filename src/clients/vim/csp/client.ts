@@ -5,7 +5,7 @@ import { LoginLatch } from '../login-latch.js';
 import { abortable } from '../sharing.js';
 import type { Connection } from './connection.js';
 
-export type Call = Pick<HttpRequest, 'method' | 'body' | 'headers'> & { path: string };
+type Call = Pick<HttpRequest, 'method' | 'body' | 'headers'> & { path: string };
 
 export const PNICS: Call = { method: 'GET', path: '/api/running/pnics' };
 const YANG_JSON = 'application/vnd.yang.data+json';
@@ -88,7 +88,7 @@ export class Client {
 }
 
 /** Newer releases put the YANG module before a top-level name, as in `vsb:service` [avi]. */
-export function memberOf(json: unknown, name: string): unknown {
+function memberOf(json: unknown, name: string): unknown {
   const members = typeof json === 'object' && json !== null ? Object.entries(json) : [];
   return members.find(([key]) => key === name || key.endsWith(`:${name}`))?.[1];
 }

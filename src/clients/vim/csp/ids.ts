@@ -11,14 +11,14 @@ export interface Wire {
   vlan?: number;
 }
 
-export interface Network {
+interface Network {
   marker?: Marker;
   wire: Wire;
   cidr?: string;
   gateway?: string;
 }
 
-export interface Port {
+interface Port {
   marker: Marker;
   networkId: string;
   addresses: string[];

@@ -74,7 +74,7 @@ export class Changes {
   }
 
   /** Makes a call whose effect cannot be read back, waiting while the entity is busy. */
-  once(owner: string | undefined, call: Call, signal: AbortSignal): Promise<void> {
+  once(owner: string, call: Call, signal: AbortSignal): Promise<void> {
     return this.converge({ what: call.what, owner }, ({ made }) => Promise.resolve(made ? 'done' : call), signal);
   }
 

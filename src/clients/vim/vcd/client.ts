@@ -110,7 +110,7 @@ export class Client {
   }
 }
 
-export function mediaType(type: string): string {
+function mediaType(type: string): string {
   return `application/vnd.vmware.vcloud.${type}+xml`;
 }
 

@@ -51,7 +51,7 @@ const SHAPES = {
   address: z.literal(true),
 };
 
-export type EntryKind = keyof typeof SHAPES;
+type EntryKind = keyof typeof SHAPES;
 export type Entry<K extends EntryKind> = z.infer<(typeof SHAPES)[K]>;
 export type Entries = { [K in EntryKind]: Map<string, Entry<K>> };
 export type Writing = { [K in EntryKind]: [kind: K, key: string, entry: Entry<K>] }[EntryKind];

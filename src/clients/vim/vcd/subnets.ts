@@ -8,11 +8,11 @@ export interface Scope {
   pools: { start: string; end: string }[];
 }
 
-export function numberOf(address: string): number {
+function numberOf(address: string): number {
   return ipaddr.IPv4.parse(address).octets.reduce((sum, octet) => sum * 256 + octet, 0);
 }
 
-export function addressOf(value: number): string {
+function addressOf(value: number): string {
   return [24, 16, 8, 0].map((shift) => (value >>> shift) & 255).join('.');
 }
 

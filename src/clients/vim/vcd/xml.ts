@@ -48,9 +48,9 @@ export class Element {
     return this.attributes[name] ?? '';
   }
 
-  /** A copy in which `children` stand for all of that name. They go before the first of `followers`, or last. */
-  with(name: string, children: Element[], ...followers: string[]): Element {
-    const at = this.children.findIndex((child) => child.name === name || followers.includes(child.name));
+  /** A copy in which `children` stand for all of that name. If it has none, they go last. */
+  with(name: string, children: Element[]): Element {
+    const at = this.children.findIndex((child) => child.name === name);
     const others = this.children.filter((child) => child.name !== name);
     return new Element(this.name, this.attributes, others.toSpliced(at < 0 ? others.length : at, 0, ...children));
   }

@@ -9,7 +9,7 @@ import { named, type Site } from './site.js';
 import { readVolume } from './volumes.js';
 import type { Ref } from './xml.js';
 
-export interface Template {
+interface Template {
   ref: Ref;
   devices: Devices;
   /** The type of its first network card. */

@@ -27,7 +27,7 @@ export interface Machine {
   hasTools: boolean;
 }
 
-export interface Reconfiguration {
+interface Reconfiguration {
   annotation?: string;
   changes?: Changes;
   /** An empty value removes the key. */

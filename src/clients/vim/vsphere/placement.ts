@@ -5,7 +5,7 @@ import type { Entity } from './client.js';
 import { named, type Site } from './site.js';
 import type { Ref } from './xml.js';
 
-export interface Placement {
+interface Placement {
   name: string;
   clusterId: string;
   pool: Ref;

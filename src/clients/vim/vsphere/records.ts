@@ -76,6 +76,6 @@ export function entryName(kind: Kind, { owner, uid }: Marker, ...words: string[]
   return [kind, tagOf(owner), uid, ...words].join(' ');
 }
 
-export function folder(id: string): Ref {
+function folder(id: string): Ref {
   return { type: 'Folder', id };
 }
