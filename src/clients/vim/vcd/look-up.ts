@@ -8,7 +8,7 @@ import { foundPort } from './ports.js';
 import type { Services } from './services.js';
 import { templateVm } from './templates.js';
 import { nicsOf, uuidOf } from './vms.js';
-import { diskPath, foundVolume } from './volumes.js';
+import { diskPath, findDisk, foundVolume } from './volumes.js';
 import type { Element } from './xml.js';
 
 /** The members of the records are in queryRecordView.xsd, and those of the VDC in vdc.xsd. */
@@ -51,10 +51,10 @@ export function lookUp(services: Services): LookUp {
     },
 
     async volume(ref, signal) {
-      const byId = uuidIn(ref) && (await client.find(diskPath(ref), signal));
+      const byId = await findDisk(client, ref, signal);
       const named = async (): Promise<Element> =>
         client.get(diskPath(theOne('disk', ref, await client.queryVdc('disk', undefined, signal))), signal);
-      return foundVolume(client, byId || (await named()), signal);
+      return foundVolume(client, byId ?? (await named()), signal);
     },
 
     async volumeType(ref, signal) {

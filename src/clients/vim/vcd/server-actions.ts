@@ -8,7 +8,7 @@ import { replugging } from './nics.js';
 import type { Services } from './services.js';
 import type { VApp } from './vapps.js';
 import { disksOf, findVm, markerOf, movingDisk, powering, STATUS, undeploying, uuidOf, vanished } from './vms.js';
-import { diskPath } from './volumes.js';
+import { diskPath, findDisk } from './volumes.js';
 import type { Element } from './xml.js';
 
 type Next = (vm: Element, vApp: VApp, progress: Progress) => Move | Promise<Move>;
@@ -70,7 +70,7 @@ export function serverActions(services: Services): ServerActions {
     attachVolume(id, volumeId, signal) {
       const next: Next = async (vm) => {
         if (disksOf(vm).includes(uuidIn(volumeId))) return 'done';
-        const disk = uuidIn(volumeId) && (await client.find(diskPath(volumeId), signal));
+        const disk = await findDisk(client, volumeId, signal);
         if (!disk) throw new Problem('VimResourceMissing', `The disk ${volumeId} does not exist. Name one that does.`);
         return isBusy(disk) ? 'wait' : movingDisk(vm, 'attach', disk.attribute('href'));
       };

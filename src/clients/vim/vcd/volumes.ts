@@ -11,6 +11,10 @@ export function diskPath(id: string): string {
   return `/api/disk/${uuidIn(id)}`;
 }
 
+export function findDisk(client: Client, id: string, signal: AbortSignal): Promise<Element | undefined> {
+  return uuidIn(id) ? client.find(diskPath(id), signal) : Promise.resolve(undefined);
+}
+
 /** A volume is an independent disk. It belongs to the VDC, so its name begins with its marker for a query to find. */
 export function volumes({ client, changes }: Services): VimDriver['volumes'] {
   /** govcd/disk.go, `QueryDisks`. */
@@ -59,7 +63,7 @@ export function volumes({ client, changes }: Services): VimDriver['volumes'] {
     async delete(id, marker, signal) {
       const what = `delete the disk ${id}`;
       const next = async (): Promise<Move> => {
-        const disk = uuidIn(id) && (await client.find(diskPath(id), signal));
+        const disk = await findDisk(client, id, signal);
         if (!disk) return 'done';
         checkMarker('volume', id, markerOf(disk), marker);
         return isBusy(disk) ? 'wait' : { what, method: 'DELETE', to: diskPath(id) };

@@ -1,5 +1,6 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, Found, GroupSpec } from '../driver.js';
+import { madeWhole } from './collection.js';
 import { isFault } from './faults.js';
 import { HOME, KEYS } from './naming.js';
 import type { Parts } from './parts.js';
@@ -16,16 +17,13 @@ export function groups(parts: Parts): Collection<GroupSpec, Found> {
     (await records.of('group', wanted, signal)).map(({ id, uid }) => ({ id, uid, state: 'ready' }));
 
   return {
-    list: (owner, signal) => carrying({ owner }, signal),
-    find: carrying,
+    ...madeWhole(carrying),
 
     async create(marker, { policy, soft }, signal) {
       const name = entryName('group', marker, policy === 'affinity' ? 'together' : 'apart', soft ? 'soft' : 'hard');
       const { id } = await site.ensureFolder(await site.makeHome(signal), name, signal);
       return { id, uid: marker.uid, state: 'ready' };
     },
-
-    complete: (item) => Promise.resolve(item),
 
     async delete(id, marker, signal) {
       const group = await records.marked('group', id, marker, signal);

@@ -2,6 +2,7 @@ import { Problem } from '../../../schemas/errors.js';
 import type { Collection, Found, Marker, NetworkSpec } from '../driver.js';
 import { checkMarker, markerIn, markerText } from '../markers.js';
 import type { Entity } from './client.js';
+import { madeWhole } from './collection.js';
 import { ignoring, isFault } from './faults.js';
 import { HOME, oldestFirst } from './naming.js';
 import { describe, DESCRIPTION, networkRef, PORT_GROUP } from './network-reader.js';
@@ -26,8 +27,7 @@ export function networks(site: Site): Collection<NetworkSpec, Found> {
   }
 
   async function switchFor({ provider, mtu = 0 }: NetworkSpec, signal: AbortSignal): Promise<Entity> {
-    const all = await site.all('networkFolder', { DistributedVirtualSwitch: ['name'] }, signal);
-    const chosen = site.chosen('switch', all, provider?.physicalNetwork);
+    const chosen = site.chosen('switch', await site.switches(signal), provider?.physicalNetwork);
     const config = mtu > 1500 ? (await client.read(chosen.ref, ['config'], signal))?.value('config') : undefined;
     const carried = Number(config?.get('maxMtu')) || 1500;
     if (mtu <= carried) return chosen;
@@ -78,10 +78,8 @@ export function networks(site: Site): Collection<NetworkSpec, Found> {
   }
 
   return {
-    list: (owner, signal) => carrying({ owner }, signal),
-    find: carrying,
+    ...madeWhole(carrying),
     create,
-    complete: (item) => Promise.resolve(item),
 
     /** govmomi v0.56.2: `DestroyTask` in simulator/portgroup.go. */
     async delete(id, marker, signal) {

@@ -4,6 +4,7 @@ import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundPort, Marker, PortSpec } from '../driver.js';
 import { abortable } from '../sharing.js';
 import { assign, randomMac, type Assigned } from './addresses.js';
+import { madeWhole } from './collection.js';
 import { ignoring } from './faults.js';
 import type { Machine } from './machines.js';
 import { tagOf } from './naming.js';
@@ -87,10 +88,8 @@ export function ports({ site, records, machines }: Parts): Collection<PortSpec, 
   }
 
   return {
-    list: (owner, signal) => carrying({ owner }, signal),
-    find: carrying,
+    ...madeWhole(carrying),
     create,
-    complete: (item) => Promise.resolve(item),
 
     async delete(id, marker, signal) {
       const entry = await records.marked('port', id, marker, signal);

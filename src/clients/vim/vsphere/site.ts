@@ -59,8 +59,15 @@ export class Site {
   }
 
   async datastore(signal: AbortSignal): Promise<Entity> {
-    const all = await this.all('datastoreFolder', { Datastore: ['name', 'browser'] }, signal);
-    return this.chosen('datastore', all);
+    return this.chosen('datastore', await this.datastores(signal));
+  }
+
+  datastores(signal: AbortSignal): Promise<Entity[]> {
+    return this.all('datastoreFolder', { Datastore: ['name', 'browser'] }, signal);
+  }
+
+  switches(signal: AbortSignal): Promise<Entity[]> {
+    return this.all('networkFolder', { DistributedVirtualSwitch: ['name'] }, signal);
   }
 
   /** Clusters, and hosts that are in none. */

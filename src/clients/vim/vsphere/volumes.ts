@@ -2,6 +2,7 @@ import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundVolume, Marker, VolumeSpec } from '../driver.js';
 import { checkMarker } from '../markers.js';
 import type { Entity } from './client.js';
+import { madeWhole } from './collection.js';
 import { Devices } from './devices.js';
 import { ignoring } from './faults.js';
 import { DEVICES } from './machines.js';
@@ -29,8 +30,7 @@ export function volumes({ site, machines }: Parts): Collection<VolumeSpec, Found
   }
 
   return {
-    list: (owner, signal) => carrying({ owner }, signal),
-    find: carrying,
+    ...madeWhole(carrying),
 
     /** govmomi v0.56.2: `MakeDirectory` in object/file_manager.go, `CreateVirtualDiskRequestType` in types.go. */
     async create(marker, { sizeGiB }, signal) {
@@ -48,8 +48,6 @@ export function volumes({ site, machines }: Parts): Collection<VolumeSpec, Found
         .catch(ignoring('FileAlreadyExists'));
       return { id: name, uid: marker.uid, state: 'ready' };
     },
-
-    complete: (item) => Promise.resolve(item),
 
     /** govmomi v0.56.2: `DeleteVirtualDiskTask` in simulator/virtual_disk_manager.go. */
     async delete(name, marker, signal) {
@@ -75,8 +73,7 @@ export async function readVolume({ site, machines }: Parts, id: string, signal: 
   const cure = 'Give the path of a disk, such as [datastore1] disks/data.vmdk.';
   const missing = new Problem('VimResourceMissing', `vCenter has no volume ${id}. ${cure}`);
   if (!storeName || !file) throw missing;
-  const stores = await site.all('datastoreFolder', { Datastore: ['name', 'browser'] }, signal);
-  const store = named('datastore', storeName, stores);
+  const store = named('datastore', storeName, await site.datastores(signal));
   if (!(await search(site, store, `[${storeName}] ${directory}`.trim(), file, signal)).includes(file)) throw missing;
 
   const owner = markerOf(id)?.owner;

@@ -42,8 +42,7 @@ export const vsphere: VimType = {
       async check(signal) {
         await site.datastore(signal);
         if (connection.cluster !== undefined) site.chosen('cluster', await site.clusters(signal));
-        if (connection.switch === undefined) return;
-        site.chosen('switch', await site.all('networkFolder', { DistributedVirtualSwitch: ['name'] }, signal));
+        if (connection.switch !== undefined) site.chosen('switch', await site.switches(signal));
       },
 
       checkDay0: (day0) => Promise.resolve().then(() => void day0Settings(day0)),
