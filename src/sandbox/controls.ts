@@ -10,8 +10,8 @@ export function controls(calls: unknown[]): Service {
       'POST /faults': command(({ cloud, body }) => cloud.faults.add(body)),
       'DELETE /faults': command(({ cloud }) => cloud.faults.clear()),
       'GET /settings': ({ cloud }) => ok(cloud.settings),
-      'PATCH /settings': command(({ cloud, body }) => Object.assign(cloud.settings, Settings.partial().parse(body))),
-      'PATCH /quotas/:id': command(({ cloud, id, body }) => setQuota(cloud, id, Quota.parse(body))),
+      'PATCH /settings': command(({ cloud, body }) => configure(cloud, body)),
+      'PATCH /quotas/:id': command(({ cloud, id, body }) => setQuota(cloud, id, body)),
       'DELETE /tokens': command(({ cloud }) => expireTokens(cloud)),
       'GET /servers/:id': ({ cloud, id }) => ok(givenTo(cloud, id)),
       'GET /vms': ({ cloud }) => ok(listVms(cloud)),
@@ -27,7 +27,12 @@ export function controls(calls: unknown[]): Service {
   };
 }
 
-export function setQuota(cloud: Cloud, projectName: string, limits: Quota): void {
+export function configure(cloud: Cloud, settings: unknown): void {
+  Object.assign(cloud.settings, Settings.partial().parse(settings));
+}
+
+export function setQuota(cloud: Cloud, projectName: string, body: unknown): void {
+  const limits = Quota.parse(body);
   const project = cloud.projects.all().find(({ name }) => name === projectName);
   if (!project) throw new Refusal(404, `There is no project ${projectName}. Name vnfm, other or admin.`);
   cloud.projects.update(project.id, { quota: { ...project.quota, ...limits } });

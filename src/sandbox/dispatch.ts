@@ -14,7 +14,7 @@ export interface Request extends Pick<OpenCall, 'url' | 'header' | 'body'> {
 
 /** Answers one call, after finishing the work that has fallen due since the last. */
 export function dispatch(cloud: Cloud, service: Service, request: Request): Reply {
-  cloud.store.transact(() => finishDueWork(cloud));
+  finishDueWork(cloud);
   try {
     return cloud.store.transact(() => route(cloud, service, request));
   } catch (error) {
@@ -39,13 +39,16 @@ export function refuse(service: Service, refusal: Refusal, retryAfterSeconds?: n
   };
 }
 
+/** It is a transaction of its own, so a call that is then refused does not undo it. */
 export function finishDueWork(cloud: Cloud): void {
   const now = Date.now();
-  for (const { id, work } of cloud.jobs.all().filter(({ due }) => due <= now)) {
-    if ('serverId' in work) finishServerWork(cloud, work);
-    else finishVolumeWork(cloud, work);
-    cloud.jobs.remove(id);
-  }
+  cloud.store.transact(() => {
+    for (const { id, work } of cloud.jobs.all().filter(({ due }) => due <= now)) {
+      if ('serverId' in work) finishServerWork(cloud, work);
+      else finishVolumeWork(cloud, work);
+      cloud.jobs.remove(id);
+    }
+  });
 }
 
 function route(cloud: Cloud, service: Service, request: Request): Reply {

@@ -1,8 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { openCloud, Quota, Settings, type Cloud } from './cloud.js';
-import { expireTokens, givenTo, setQuota } from './controls.js';
+import { closeServer } from './close-server.js';
+import { openCloud, type Cloud, type Quota, type Settings } from './cloud.js';
+import { configure, expireTokens, givenTo, setQuota } from './controls.js';
 import { finishDueWork } from './dispatch.js';
 import type { Fault } from './faults.js';
 import { Gateway, type Hook, type LoggedCall } from './gateway.js';
@@ -87,7 +88,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
 
   const guests = Guests && new Guests(cloud, options.guests ?? {});
   const onVms = <T>(act: () => T): T => {
-    cloud.store.transact(() => finishDueWork(cloud));
+    finishDueWork(cloud);
     const result = cloud.store.transact(act);
     guests?.follow();
     return result;
@@ -104,8 +105,8 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     addFault: (fault) => cloud.faults.add(fault),
     clearFaults: () => cloud.faults.clear(),
     intercept: (hook) => gateway.intercept(hook),
-    configure: (settings) => void Object.assign(cloud.settings, Settings.partial().parse(settings)),
-    setQuota: (limits, project = 'vnfm') => cloud.store.transact(() => setQuota(cloud, project, Quota.parse(limits))),
+    configure: (settings) => configure(cloud, settings),
+    setQuota: (limits, project = 'vnfm') => cloud.store.transact(() => setQuota(cloud, project, limits)),
     expireTokens: () => cloud.store.transact(() => expireTokens(cloud)),
     givenTo(serverId) {
       const { userData, files, ...rest } = givenTo(cloud, serverId);
@@ -123,9 +124,7 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
     async close() {
       gateway.close();
       await guests?.close();
-      const closed = new Promise((resolve) => server.close(resolve));
-      server.closeAllConnections();
-      await closed;
+      await closeServer(server);
       cloud.store.close();
     },
   };

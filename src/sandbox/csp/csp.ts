@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
+import { closeServer } from '../close-server.js';
 import { Host, Refusal } from './host.js';
 import { routes, type Reply, type Request } from './routes.js';
 
@@ -75,11 +76,7 @@ export async function startCsp(): Promise<CspSandbox> {
     },
     ...{ host, sessions, settings },
     refusedLogins: () => refusedLogins,
-    async close() {
-      const closed = once(server.close(), 'close');
-      server.closeAllConnections();
-      await closed;
-    },
+    close: () => closeServer(server),
   };
 }
 

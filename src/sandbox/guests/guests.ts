@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { closeServer } from '../close-server.js';
 import type { Cloud } from '../cloud.js';
 import { finishDueWork } from '../dispatch.js';
 import { listVms, vmOf, type Vm } from './conditions.js';
@@ -30,7 +31,7 @@ export class Guests {
 
   /** Opens and closes listeners to match the VMs. A build ends on time even if nobody asks Nova about it. */
   follow(): void {
-    this.cloud.store.transact(() => finishDueWork(this.cloud));
+    finishDueWork(this.cloud);
     const running = listVms(this.cloud).filter(({ state }) => state === 'running');
     const owners = new Map(running.reverse().flatMap(({ id, addresses }) => addresses.map((address) => [address, id])));
     for (const [address, { serverId }] of this.open) if (owners.get(address) !== serverId) this.shut(address);
@@ -80,9 +81,5 @@ async function serveHttp(address: string, port: number, look: Look): Promise<Clo
     else response.setHeader('content-type', 'application/json').end(JSON.stringify({ name: vm.name, load: vm.load }));
   });
   await once(server.listen(port, address), 'listening');
-  return () => {
-    const closed = once(server.close(), 'close');
-    server.closeAllConnections();
-    return closed;
-  };
+  return () => closeServer(server);
 }

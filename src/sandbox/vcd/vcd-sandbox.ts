@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { closeServer } from '../close-server.js';
 import { ApiError, badRequest, media, type Route } from './api.js';
 import { Cloud } from './cloud.js';
 import { diskRoutes } from './disks.js';
@@ -58,10 +59,8 @@ export class VcdSandbox {
     return this;
   }
 
-  async stop(): Promise<void> {
-    const closed = once(this.server.close(), 'close');
-    this.server.closeAllConnections();
-    await closed;
+  stop(): Promise<void> {
+    return closeServer(this.server);
   }
 
   private async serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
