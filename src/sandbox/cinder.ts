@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { exceededLimit, schedule, type Cloud, type Volume, type VolumeWork } from './cloud.js';
+import { schedule, type Cloud, type Volume, type VolumeWork } from './cloud.js';
 import { imagesFor } from './glance.js';
 import { linkedPage } from './paging.js';
+import { exceededLimit } from './quota.js';
 import { DEFAULT_VOLUME_TYPE, VOLUME_TYPES } from './seeds.js';
 import { mayManage, namedFault, ok, ownedBy, Refusal, timestamp } from './service.js';
 import type { Call, Reply, Service } from './service.js';

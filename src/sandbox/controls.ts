@@ -1,5 +1,6 @@
-import { Quota, Settings, type Cloud, type Server } from './cloud.js';
+import { Settings, type Cloud, type Server } from './cloud.js';
 import { breakVm, listVms, loadVm, mendVm, powerOffVm } from './guests/conditions.js';
+import { Quota } from './quota.js';
 import { keystoneError, ok, Refusal, type OpenCall, type Reply, type Service } from './service.js';
 
 /** The switches, over HTTP. They need no token, and no fault touches them. */

@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { closeServer } from './close-server.js';
-import { openCloud, type Cloud, type Quota, type Settings } from './cloud.js';
+import { openCloud, type Cloud, type Settings } from './cloud.js';
 import { configure, expireTokens, givenTo, setQuota } from './controls.js';
 import { finishDueWork } from './dispatch.js';
 import type { Fault } from './faults.js';
 import { Gateway, type Hook, type LoggedCall } from './gateway.js';
 import { breakVm, listVms, loadVm, mendVm, powerOffVm, type Cure, type Vm } from './guests/conditions.js';
 import type { GuestOptions } from './guests/guests.js';
+import type { Quota } from './quota.js';
 import { PASSWORD, REGION, seed } from './seeds.js';
 
 export type { Fault, GuestOptions, Vm };

@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { Cloud, Image, Network, Quota } from './cloud.js';
+import type { Cloud, Image, Network } from './cloud.js';
 import { defaultLayout, rangeOf } from './neutron/addresses.js';
 import { defaultGroupOf } from './neutron/security-groups.js';
+import type { Quota } from './quota.js';
 import { timestamp } from './service.js';
 
 export const PASSWORD = 'lab-password';

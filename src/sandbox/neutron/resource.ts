@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { exceededLimit, type Owned } from '../cloud.js';
+import type { Owned } from '../cloud.js';
 import { linkedPage } from '../paging.js';
+import { exceededLimit } from '../quota.js';
 import { mayManage, ok, ownedBy, Refusal, timestamp, type Call, type Service } from '../service.js';
 import type { Table } from '../store.js';
 

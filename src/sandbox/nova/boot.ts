@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { isMultiattach, volumeOf } from '../cinder.js';
-import { exceededLimit, schedule, type Flavor, type Port, type Server, type Volume } from '../cloud.js';
+import { schedule, type Flavor, type Port, type Server, type Volume } from '../cloud.js';
 import { imagesFor } from '../glance.js';
 import { ports } from '../neutron/ports.js';
+import { exceededLimit } from '../quota.js';
 import { ZONES } from '../seeds.js';
 import { ownedBy, Refusal, timestamp, type Call, type Reply } from '../service.js';
 import { day0Of, Day0Wish } from './day0.js';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { exceededLimit, type Server } from '../cloud.js';
+import type { Server } from '../cloud.js';
+import { exceededLimit } from '../quota.js';
 import { Refusal, type Call } from '../service.js';
 import { microversionOf, unexpected } from './microversion.js';
 

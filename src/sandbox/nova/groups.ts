@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { exceededLimit, type Cloud, type Group, type Server } from '../cloud.js';
+import type { Cloud, Group, Server } from '../cloud.js';
+import { exceededLimit } from '../quota.js';
 import { mayManage, ok, ownedBy, Refusal, timestamp, type Call, type Reply, type Service } from '../service.js';
 import { microversionOf } from './microversion.js';
 

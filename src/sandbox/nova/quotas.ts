@@ -1,4 +1,4 @@
-import { limitOf, type QuotaName } from '../cloud.js';
+import { limitOf, type QuotaName } from '../quota.js';
 import { ok, Refusal, type Call, type Reply } from '../service.js';
 import { microversionOf } from './microversion.js';
 import { requireAdmin } from './policy.js';

@@ -1,9 +1,10 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundServer, ServerSpec } from '../driver.js';
 import { checkMarker } from '../markers.js';
+import { filesOf } from './day0.js';
 import { day0FileOf, markerOfService, serviceName, servicesOfFilesIn } from './ids.js';
 import { sizeOf } from './look-up.js';
-import { filesOf, type Repository } from './repository.js';
+import type { Repository } from './repository.js';
 import { vnicOf, wireOf, type Service, type Services } from './services.js';
 
 /** A server's id is its service's name, which CSP keeps unique. */
