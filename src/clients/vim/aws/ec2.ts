@@ -18,6 +18,8 @@ export type Row<T> = T & Marked;
 /** How the resources of one kind are read. */
 export interface Kind<T> {
   noun: string;
+  /** Keeps its reads from being shared with those of another kind that has the same noun. */
+  topic?: string;
   /** The filter that takes ids. Unlike the parameter for them, it does not fail the whole call over one that is gone. */
   idFilter: string;
   describe(ec2: Ec2, Filters: Filter[], signal: AbortSignal): Promise<T[]>;
@@ -103,7 +105,7 @@ export class Ec2 {
   async get<T extends Tagged>(kind: Kind<T>, id: string, signal: AbortSignal): Promise<Row<T> | undefined> {
     const read = (ids: string[], stop: AbortSignal): Promise<Row<T>[]> =>
       this.list(kind, { [kind.idFilter]: ids }, stop);
-    const rows = (await this.reads.join(kind.noun, id, read, signal)) as Row<T>[];
+    const rows = (await this.reads.join(kind.topic ?? kind.noun, id, read, signal)) as Row<T>[];
     return rows.find((row) => row.id === id);
   }
 

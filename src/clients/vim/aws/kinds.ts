@@ -80,7 +80,7 @@ export const INSTANCE: Kind<Sdk.Instance> = {
 /** With the terminated ones, which say why they ended. */
 export const ANY_INSTANCE: Kind<Sdk.Instance> = {
   ...INSTANCE,
-  noun: 'instance, in any state',
+  topic: 'instance, in any state',
   async describe(ec2, Filters, signal) {
     const pages = await ec2.pages('DescribeInstances', { Filters, MaxResults }, signal);
     return pages.flatMap((page) => page.Reservations ?? []).flatMap(({ Instances }) => Instances ?? []);
