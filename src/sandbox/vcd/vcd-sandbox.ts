@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { closeServer } from '../close-server.js';
 import { ApiError, badRequest, media, type Route } from './api.js';
 import { Cloud } from './cloud.js';
 import { diskRoutes } from './disks.js';
@@ -49,8 +50,8 @@ export class VcdSandbox {
     this.serve(request, response).catch(() => response.destroy());
   });
 
-  async start(port = 0): Promise<this> {
-    await once(this.server.listen(port, '127.0.0.1'), 'listening');
+  async start(): Promise<this> {
+    await once(this.server.listen(0, '127.0.0.1'), 'listening');
     // A connection that is closed while idle could cross a request, which would look like a lost reply.
     this.server.keepAliveTimeout = 0;
     this.url = `http://127.0.0.1:${(this.server.address() as AddressInfo).port}`;
@@ -58,10 +59,8 @@ export class VcdSandbox {
     return this;
   }
 
-  async stop(): Promise<void> {
-    const closed = once(this.server.close(), 'close');
-    this.server.closeAllConnections();
-    await closed;
+  stop(): Promise<void> {
+    return closeServer(this.server);
   }
 
   private async serve(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
