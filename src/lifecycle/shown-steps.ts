@@ -1,8 +1,8 @@
 import type { Services } from '../clients/services.js';
 import type { Step } from '../planning/diff.js';
 import type { Layout, Resource, Spec } from '../planning/layout.js';
-import { awaitsLiveness, bootedBy, withWaits } from '../planning/liveness.js';
-import { watchesOf } from '../planning/watches.js';
+import { awaitsLiveness, withWaits } from '../planning/liveness.js';
+import { waitsOf } from '../planning/waits.js';
 import type { OperationPreview } from '../schemas/inspection.js';
 import type { OperationType } from '../schemas/lcm-states.js';
 import { masker } from '../schemas/secrets.js';
@@ -23,25 +23,22 @@ export function shownSteps(
 ): OperationPreview['steps'] {
   const { target } = journey;
   const { text } = masker(target?.inputs ?? {});
-  const all = awaitsLiveness(operation) ? awaiting(services, steps, journey) : steps;
+  const all = awaiting(services, operation, steps, journey);
   return all.map(({ label, action }) => {
     const parts = action.type === 'create' ? partsOf(action.spec, target?.networkNames ?? {}) : [];
     return { label, detail: text(parts.filter(Boolean).join(', ')) || undefined };
   });
 }
 
-function awaiting({ settings }: Services, steps: Step[], { vnfd, before, target }: Journey): Step[] {
-  if (!target?.monitoring) return steps;
+function awaiting(
+  { settings }: Services,
+  operation: OperationType,
+  steps: Step[],
+  { vnfd, before, target }: Journey,
+): Step[] {
+  if (!target?.monitoring || !awaitsLiveness(operation)) return steps;
   const flavour = vnfd.flavour(target.flavourId, target.inputs);
-  const watches = watchesOf(flavour, target, [], { metrics: settings['monitoring.metrics'] });
-  const awaited = new Set(
-    watches.flatMap(({ rules, state, vnfcId }) => (rules.liveness && state === 'ON' ? vnfcId : [])),
-  );
-  const booted = bootedBy(before, target.specs).filter(({ id }) => awaited.has(id));
-  return withWaits(
-    steps,
-    booted.map((spec) => ({ spec, remedies: [] })),
-  );
+  return withWaits(steps, waitsOf(operation, flavour, before, target, { metrics: settings['monitoring.metrics'] }));
 }
 
 function partsOf(spec: Spec, networkNames: Record<string, string>): (string | undefined)[] {

@@ -26,7 +26,7 @@ export async function arm(
     getResources(store, instanceId, { uids: server && [server.uid, ...server.ports] }),
   ]);
   if (!plan?.target) throw new Fenced();
-  const { watches } = await watched(attempt, instance, plan.target, resources, server?.id);
+  const watches = await watched(attempt, instance, plan.target, resources, server?.id);
   return store.transaction(async (tx) => {
     await touchStep(store, tx, step);
     const stored = await getMonitors(store, { instanceId, ...(server && { vnfcId: server.id }) }, tx);

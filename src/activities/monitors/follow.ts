@@ -26,7 +26,7 @@ export async function followMonitors(
 
   const { store } = services;
   const layout = await getLayout(store, instance._id, tx);
-  const watches = layout ? (await watched(services, after, layout, situation.resources)).watches : [];
+  const watches = layout ? await watched(services, after, layout, situation.resources) : [];
   const left = new Map((await getMonitors(store, { instanceId: instance._id }, tx)).map((one) => [one._id, one]));
   const unhealed = new Set(
     [...left.values()].filter((one) => isUnhealed(to, situation, one)).map(({ vnfcId }) => vnfcId),

@@ -31,10 +31,10 @@ export async function watched(
   layout: Layout,
   resources: Resource[],
   vnfcId?: string,
-): Promise<{ flavour: Flavour; watches: Watch[] }> {
+): Promise<Watch[]> {
   const flavour = (await descriptors.get(descriptorId)).flavour(layout.flavourId, layout.inputs);
   const metrics = settings['monitoring.metrics'];
-  return { flavour, watches: watchesOf(flavour, layout, resources, { metrics, vnfcId }) };
+  return watchesOf(flavour, layout, resources, { metrics, vnfcId });
 }
 
 export function bootupMs({ settings }: Services, { rules }: Pick<Watch, 'rules'>): number {
