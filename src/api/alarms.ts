@@ -1,6 +1,7 @@
+import { etagOf } from '../lifecycle/preconditions.js';
 import { takeAlerts } from '../monitoring/fm/alertmanager.js';
 import { clearExternalAlarm, raiseExternalAlarm } from '../monitoring/fm/external.js';
-import { acknowledgeAlarm, alarmTag, escalateAlarm, getAlarm } from '../monitoring/fm/handling.js';
+import { acknowledgeAlarm, escalateAlarm, getAlarm } from '../monitoring/fm/handling.js';
 import * as Fm from '../schemas/alarms.js';
 import { fmPmLinks } from '../schemas/fm-pm-links.js';
 import { parse } from '../schemas/parse.js';
@@ -39,7 +40,7 @@ function alarmResources(api: Api): Resource[] {
     reply: { status: 200, schema: Fm.Alarm },
     async handle(call, response) {
       const alarm = await getAlarm(store, call.id);
-      show(call, response.set('ETag', alarmTag(alarm)), alarmView(alarm, call.root.url));
+      show(call, response.set('ETag', etagOf(alarm)), alarmView(alarm, call.root.url));
     },
   };
   const PATCH: Endpoint = {
@@ -49,7 +50,7 @@ function alarmResources(api: Api): Resource[] {
     async handle(call, response) {
       const { id, request } = call;
       const alarm = await acknowledgeAlarm(store, id, await jsonBody(request), request.get('If-Match'));
-      show(call, response.set('ETag', alarmTag(alarm)), { ackState: alarm.ackState });
+      show(call, response.set('ETag', etagOf(alarm)), { ackState: alarm.ackState });
     },
   };
   const escalate: Endpoint = {

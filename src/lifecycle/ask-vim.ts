@@ -1,10 +1,16 @@
-import { tryVim } from './connectors.js';
+import { isProblem, Problem } from '../schemas/errors.js';
 
-/** As `tryVim`, for a question that has an answer. */
+const DEADLINE_MS = 30_000;
+
+/** Asks a VIM while the caller waits. */
 export async function askVim<T>(ask: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  let answer: T | undefined;
-  await tryVim(async (signal) => {
-    answer = await ask(signal);
-  });
-  return answer as T;
+  const deadline = AbortSignal.timeout(DEADLINE_MS);
+  try {
+    return await ask(deadline);
+  } catch (error) {
+    if (deadline.aborted)
+      throw new Problem('Unavailable', 'The VIM did not answer in time. Nothing was changed; try again.');
+    // The VIM's 401 or 403 is no verdict on the caller.
+    throw isProblem(error) && error.code !== 'Unavailable' ? new Problem('InvalidRequest', error.message) : error;
+  }
 }

@@ -2,15 +2,14 @@
 import { placeOf } from '../clients/vim/binding.js';
 import { checkConnectorChange, storeConnector } from '../clients/vim/connection-change.js';
 import { patchConnection } from '../planning/modification.js';
-import { isProblem, Problem } from '../schemas/errors.js';
+import { Problem } from '../schemas/errors.js';
 import { parse, type KeyValuePairs } from '../schemas/parse.js';
 import { VimConnectorRequest, withOwnKeys } from '../schemas/vim-connection.js';
 import { connectorOf, getConnector, usersOf } from '../store/connectors.js';
 import type { ConnectorDoc } from '../store/documents.js';
 import { isDuplicate } from '../store/outages.js';
+import { askVim } from './ask-vim.js';
 import type { Lifecycle } from './context.js';
-
-const LOGIN_MS = 30_000;
 
 export async function addConnector(
   { store, vims, settings, log }: Lifecycle,
@@ -20,7 +19,7 @@ export async function addConnector(
   const { id } = connection;
   const taken = new Problem('Conflict', `VIM connector ${id} exists already. Update that one, or choose another id.`);
   if (await store.connectors.findOne({ _id: id })) throw taken;
-  await tryVim((signal) => vims.check(connection, signal));
+  await askVim((signal) => vims.check(connection, signal));
   const connector = connectorOf(store, id, placeOf(vims, connection), connection);
   await store.connectors.insertOne(connector).catch((error: unknown) => {
     throw isDuplicate(error) ? taken : error;
@@ -31,7 +30,7 @@ export async function addConnector(
 
 export async function checkConnector({ store, vims }: Lifecycle, id: string): Promise<ConnectorDoc> {
   const connector = await getConnector(store, id);
-  await tryVim((signal) => vims.check(store.sealer.open(connector.connection), signal));
+  await askVim((signal) => vims.check(store.sealer.open(connector.connection), signal));
   return connector;
 }
 
@@ -40,7 +39,7 @@ export async function updateConnector(lifecycle: Lifecycle, id: string, body: Ke
   const { store, settings, log } = lifecycle;
   const before = store.sealer.open((await getConnector(store, id)).connection);
   const after = patchConnection(before, { ...withOwnKeys(settings, body), id });
-  await tryVim((signal) => checkConnectorChange(lifecycle, id, after, signal));
+  await askVim((signal) => checkConnectorChange(lifecycle, id, after, signal));
   await storeConnector(lifecycle, id, after);
   log.info({ vimId: id }, 'A VIM connector was changed');
   return getConnector(store, id);
@@ -63,17 +62,4 @@ export async function removeConnector({ store, log }: Lifecycle, id: string): Pr
     );
   });
   log.info({ vimId: id }, 'A VIM connector was removed');
-}
-
-/** Asks a VIM while the caller waits. */
-export async function tryVim(ask: (signal: AbortSignal) => Promise<void>): Promise<void> {
-  const deadline = AbortSignal.timeout(LOGIN_MS);
-  try {
-    await ask(deadline);
-  } catch (error) {
-    if (deadline.aborted)
-      throw new Problem('Unavailable', 'The VIM did not answer in time. Nothing was changed; try again.');
-    // The VIM's 401 or 403 is no verdict on the caller.
-    throw isProblem(error) && error.code !== 'Unavailable' ? new Problem('InvalidRequest', error.message) : error;
-  }
 }

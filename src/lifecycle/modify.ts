@@ -7,7 +7,7 @@ import { withOwnKeys } from '../schemas/vim-connection.js';
 import type { InstanceDoc, Modification, OccurrenceDoc } from '../store/documents.js';
 import { changeInstance, getInstance, getLayout, secretFields } from '../store/instances.js';
 import { accept, type Origin } from './accept.js';
-import { tryVim } from './connectors.js';
+import { askVim } from './ask-vim.js';
 import type { Lifecycle } from './context.js';
 import { checkIdle, checkIfMatch } from './preconditions.js';
 
@@ -17,7 +17,7 @@ export async function acceptModification(
   instanceId: string,
   sent: KeyValuePairs,
   ifMatch: string | undefined,
-  origin: Origin = {},
+  origin: Origin,
 ): Promise<OccurrenceDoc> {
   const { store, vims, settings } = lifecycle;
   const instance = await getInstance(store, instanceId);
@@ -83,7 +83,7 @@ export async function mendConnection(
   }
   const patch = { vimConnectionInfo: [{ ...withOwnKeys(settings, body), id: connectionId }] };
   const change = await changeOf(lifecycle, instance, patch);
-  await tryVim(async (signal) => {
+  await askVim(async (signal) => {
     const changed = change.to ?? change.connections.find(({ id }) => id === connectionId);
     if (changed) await vims.check(changed, signal);
     await checkChange(lifecycle, instance, change, signal);

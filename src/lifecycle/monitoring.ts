@@ -1,5 +1,5 @@
 import { loadPresent } from '../clients/present.js';
-import { subjectsOf } from '../planning/vm-operation.js';
+import { subjectsOf, type VmOperation } from '../planning/vm-operation.js';
 import { Problem } from '../schemas/errors.js';
 import { agentNameIn, VmOperationRequest, VnfMonitoring, type InfraRequest } from '../schemas/monitoring.js';
 import { parse, type KeyValuePairs } from '../schemas/parse.js';
@@ -17,14 +17,10 @@ export async function acceptVmOperation(
   origin: Origin,
 ): Promise<OccurrenceDoc> {
   const instance = await getInstance(lifecycle.store, instanceId);
-  const { operation, vnfcInstanceIds = [], vnfcInstanceId = [] } = parse(VmOperationRequest, body, 'VM operation');
+  const request = vmOperationOf(body);
+  const { operation } = request;
   checkInstantiated(instance);
-  if (instance.deployment?.vnfState === 'STOPPED')
-    throw new Problem(
-      'Conflict',
-      `VNF instance ${instanceId} is STOPPED, so ${operation} cannot apply. Start it first.`,
-    );
-  const request = { operation, vnfcIds: [...vnfcInstanceIds, ...vnfcInstanceId] };
+  if (instance.deployment?.vnfState === 'STOPPED') throw notStarted(instance, operation);
   const { layout, resources } = await loadPresent(lifecycle, instance);
   if (layout) subjectsOf(request, layout, resources);
   return accept(lifecycle, instance, {
@@ -35,6 +31,16 @@ export async function acceptVmOperation(
     decisions: ['retry', 'fail'],
     terminal: true,
   });
+}
+
+export function vmOperationOf(body: KeyValuePairs): VmOperation {
+  const { operation, vnfcInstanceIds = [], vnfcInstanceId = [] } = parse(VmOperationRequest, body, 'VM operation');
+  return { operation, vnfcIds: [...vnfcInstanceIds, ...vnfcInstanceId] };
+}
+
+export function notStarted({ _id, deployment }: InstanceDoc, operation: VmOperation['operation']): Problem {
+  const [state, cure] = deployment ? ['STOPPED', 'Start'] : ['NOT_INSTANTIATED', 'Instantiate'];
+  return new Problem('Conflict', `VNF instance ${_id} is ${state}, so ${operation} cannot apply. ${cure} it first.`);
 }
 
 /** Whether the agent exists is left to the workflow, which tells subscribers too. */

@@ -36,16 +36,16 @@ export function checkTask(instance: InstanceDoc, operation: TaskOperation): void
   throw new Problem('NotFound', `This VNF does not support ${path}: ${lack}. Its _links show what it supports.`);
 }
 
-export function etagOf({ version }: InstanceDoc): string {
+export function etagOf({ version }: { version: number }): string {
   return `"${version}"`;
 }
 
 /** RFC 9110 13.1.1. Clients often drop the quotes. */
-export function checkIfMatch(instance: InstanceDoc, ifMatch: string | undefined): void {
+export function checkIfMatch(stored: { version: number }, ifMatch: string | undefined, what = 'instance'): void {
   const tags = ifMatch?.split(',').map((tag) => tag.trim().replace(/^W\/|"/g, ''));
-  if (!tags || tags.includes('*') || tags.includes(String(instance.version))) return;
+  if (!tags || tags.includes('*') || tags.includes(String(stored.version))) return;
   throw new Problem(
     'PreconditionFailed',
-    `If-Match does not name the present ETag, ${etagOf(instance)}. Read the instance again.`,
+    `If-Match does not name the present ETag, ${etagOf(stored)}. Read the ${what} again.`,
   );
 }

@@ -10,7 +10,6 @@ import { Problem } from '../schemas/errors.js';
 import type { OperationPreview } from '../schemas/inspection.js';
 import { VnfInfoModificationRequest } from '../schemas/lcm-requests.js';
 import { isInfra } from '../schemas/lcm-states.js';
-import { VmOperationRequest } from '../schemas/monitoring.js';
 import { parse, type KeyValuePairs } from '../schemas/parse.js';
 import { withOwnKeys } from '../schemas/vim-connection.js';
 import type { InstanceDoc, Modification } from '../store/documents.js';
@@ -20,6 +19,7 @@ import { getResources } from '../store/resources.js';
 import { askVim } from './ask-vim.js';
 import type { Lifecycle } from './context.js';
 import { newPackageOf } from './modify.js';
+import { notStarted, vmOperationOf } from './monitoring.js';
 import { checkIdle } from './preconditions.js';
 import { shownSteps } from './shown-steps.js';
 
@@ -65,17 +65,11 @@ export async function previewVmOperation(
   body: KeyValuePairs,
 ): Promise<OperationPreview> {
   const instance = await getInstance(lifecycle.store, instanceId);
-  const { operation, vnfcInstanceIds = [], vnfcInstanceId = [] } = parse(VmOperationRequest, body, 'VM operation');
+  const request = vmOperationOf(body);
+  const { operation } = request;
   checkIdle(instance);
   const { vnfd, layout, resources } = await loadPresent(lifecycle, instance);
-  if (layout?.vnfState !== 'STARTED') {
-    const [state, cure] = layout ? ['STOPPED', 'Start'] : ['NOT_INSTANTIATED', 'Instantiate'];
-    throw new Problem(
-      'Conflict',
-      `VNF instance ${instanceId} is ${state}, so ${operation} cannot apply. ${cure} it first.`,
-    );
-  }
-  const request = { operation, vnfcIds: [...vnfcInstanceIds, ...vnfcInstanceId] };
+  if (layout?.vnfState !== 'STARTED') throw notStarted(instance, operation);
   const target = afterVmOperation(request, layout, resources, 'preview');
   const verb = operation === 'ENABLE_MONITOR' ? 'enable' : 'disable';
   const steps =

@@ -1,4 +1,5 @@
 /** What an operator does with an alarm. */
+import { checkIfMatch } from '../../lifecycle/preconditions.js';
 import { AlarmModifications, PerceivedSeverityRequest } from '../../schemas/alarms.js';
 import { Problem } from '../../schemas/errors.js';
 import { parse } from '../../schemas/parse.js';
@@ -13,20 +14,12 @@ export async function getAlarm(store: Store, id: string, tx?: Tx): Promise<Alarm
   throw new Problem('NotFound', `There is no alarm ${id}. GET /vnffm/v1/alarms lists them.`);
 }
 
-export function alarmTag({ version }: AlarmDoc): string {
-  return `"${version}"`;
-}
-
 /** SOL003 7.4.3.3.4. */
 export function acknowledgeAlarm(store: Store, id: string, body: unknown, ifMatch?: string): Promise<AlarmDoc> {
   return store.transaction(async (tx) => {
     const alarm = await getAlarm(store, id, tx);
     const { ackState } = parse(AlarmModifications, body, 'AlarmModifications');
-    const tags = ifMatch?.split(',').map((tag) => tag.trim().replace(/^W\/|"/g, ''));
-    if (tags && !tags.includes('*') && !tags.includes(String(alarm.version))) {
-      const cause = `If-Match does not name the present ETag, ${alarmTag(alarm)}.`;
-      throw new Problem('PreconditionFailed', `${cause} Read the alarm again.`);
-    }
+    checkIfMatch(alarm, ifMatch, 'alarm');
     if (alarm.ackState === ackState)
       throw new Problem('Conflict', `Alarm ${id} is ${ackState} already. There is nothing to do.`);
     const alarmAcknowledgedTime = ackState === 'ACKNOWLEDGED' ? new Date() : undefined;
