@@ -5,6 +5,8 @@ import { acknowledgeAlarm, escalateAlarm, getAlarm } from '../monitoring/fm/hand
 import * as Fm from '../schemas/alarms.js';
 import { fmPmLinks } from '../schemas/fm-pm-links.js';
 import { parse } from '../schemas/parse.js';
+import type { AlarmDoc } from '../store/fm-pm-documents.js';
+import type { Listing } from '../store/lists.js';
 import { alarmView } from '../store/views/alarm-view.js';
 import type { Api } from './context.js';
 import { show, type Endpoint, type Interface, type Resource } from './endpoint.js';
@@ -28,11 +30,15 @@ export function faultInterface(api: Api): Interface {
   };
 }
 
+export function alarmListing({ store }: Api): Listing<AlarmDoc> {
+  return { collection: store.alarms, schema: Fm.Alarm, orderBy: 'alarmRaisedTime', unread: ['vnfs'] };
+}
+
 function alarmResources(api: Api): Resource[] {
   const { store } = api;
   const list = listEndpoint(api, {
     summary: 'List alarms, open and cleared',
-    listing: { collection: store.alarms, schema: Fm.Alarm, orderBy: 'alarmRaisedTime', unread: ['vnfs'] },
+    listing: alarmListing(api),
     view: (alarm, { root }) => alarmView(alarm, root.url),
   });
   const GET: Endpoint = {

@@ -1,5 +1,6 @@
 import express, { Router, type Express, type RequestHandler } from 'express';
 import { Problem } from '../schemas/errors.js';
+import { agentInterface } from './agents.js';
 import { faultInterface } from './alarms.js';
 import { grantInterface, packageInterface } from './built-in-nfvo.js';
 import { connectorResources } from './connectors.js';
@@ -11,7 +12,7 @@ import { indicatorInterface } from './indicators.js';
 import { inspectionResources } from './inspection.js';
 import { instanceResources } from './instances.js';
 import { metricsRoutes } from './metrics.js';
-import { agentInterface, monitoringResources } from './monitoring.js';
+import { monitoringResources } from './monitoring.js';
 import { noteRoute, observe } from './observe.js';
 import { occurrenceResources } from './occurrences.js';
 import { overviewResources } from './overview.js';

@@ -2,6 +2,7 @@
 import type { Request, Response } from 'express';
 import type { z } from 'zod';
 import type { Origin } from '../lifecycle/accept.js';
+import { Problem } from '../schemas/errors.js';
 import { withoutVim } from '../schemas/sol002.js';
 import type { Caller } from './security/access.js';
 
@@ -59,6 +60,13 @@ export interface Root {
   base: string;
   prefix: string;
   sol002: boolean;
+}
+
+/** For a route outside the table, which the router does not check. */
+export function refuseAllButGet({ method }: Request, response: Response): void {
+  if (method === 'GET' || method === 'HEAD') return;
+  response.set('Allow', 'GET');
+  throw new Problem('MethodNotAllowed', `This resource does not take ${method}. Use GET.`);
 }
 
 /** Sends a representation, as much of it as the request's root shows. */

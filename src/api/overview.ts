@@ -1,6 +1,5 @@
 /** What the console needs beyond ETSI's resources. Its lists always have pages. */
 import type { Document } from 'mongodb';
-import { Alarm } from '../schemas/alarms.js';
 import * as Overview from '../schemas/overview.js';
 import { readable, type InstanceDoc } from '../store/documents.js';
 import { OPEN_ALARMS, statusesOf, totalsOf, troubledIds, vnfcSeverities } from '../store/health.js';
@@ -12,6 +11,7 @@ import { instanceView } from '../store/views/instance-view.js';
 import { kpiView } from '../store/views/kpi-view.js';
 import { occurrenceView } from '../store/views/occurrence-view.js';
 import { topologyView } from '../store/views/topology-view.js';
+import { alarmListing } from './alarms.js';
 import type { Api } from './context.js';
 import { show, type Call, type Endpoint, type Resource } from './endpoint.js';
 import { listEndpoint } from './lists.js';
@@ -118,7 +118,7 @@ function listOccurrences(api: Api): Endpoint {
 function listAlarms(api: Api): Endpoint {
   return listEndpoint(api, {
     summary: 'List alarms, with the names of their instances',
-    listing: { collection: api.store.alarms, schema: Alarm, orderBy: 'alarmRaisedTime', unread: ['vnfs'] },
+    listing: alarmListing(api),
     view: (alarm, { root }) => alarmView(alarm, root.url),
     narrowings: { open: { description: 'A flag: only those that are not cleared', query: () => OPEN_ALARMS } },
     additions: { reply: Overview.NamedAlarm, of: (page) => namesOf(api, page) },

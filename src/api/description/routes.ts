@@ -1,7 +1,6 @@
 import { Router } from 'express';
-import { Problem } from '../../schemas/errors.js';
 import type { Api } from '../context.js';
-import type { Interface } from '../endpoint.js';
+import { refuseAllButGet, type Interface } from '../endpoint.js';
 import { baseOf } from '../public-address.js';
 import { openApiOf, type OpenApi } from './openapi.js';
 import { PAGE_POLICY, pageOf } from './page.js';
@@ -10,10 +9,7 @@ import { PAGE_POLICY, pageOf } from './page.js';
 export function descriptionRoutes(api: Api, interfaces: Interface[]): Router {
   let described: Omit<OpenApi, 'servers'> | undefined;
   return Router().all(['/API', '/API/openapi.json'], (request, response) => {
-    if (request.method !== 'GET' && request.method !== 'HEAD') {
-      response.set('Allow', 'GET');
-      throw new Problem('MethodNotAllowed', `This resource does not take ${request.method}. Use GET.`);
-    }
+    refuseAllButGet(request, response);
     described ??= openApiOf(interfaces);
     const document = { ...described, servers: [{ url: baseOf(api, request) }] };
     response.vary('Accept');
