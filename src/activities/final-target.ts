@@ -14,7 +14,7 @@ import { resolveAssets } from './resolve-assets.js';
 import { resolveLinks } from './resolve-links.js';
 import type { Starting } from './starting.js';
 
-export interface Granted {
+interface Granted {
   grant: Grant;
   connection: VimConnectionInfo;
 }

@@ -54,7 +54,7 @@ export interface Call {
 }
 
 /** Where a request came in. Its links lead there again. */
-export interface Root {
+interface Root {
   /** `base`, then `prefix`. */
   url: string;
   base: string;

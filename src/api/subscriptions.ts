@@ -13,7 +13,7 @@ import { jsonBody } from './json-body.js';
 import { listEndpoint } from './lists.js';
 
 /** What tells one API's subscriptions from another's. */
-export interface SubscriptionKind {
+interface SubscriptionKind {
   apiName: string;
   requestName: string;
   request: z.ZodType<SubscriptionRequest>;

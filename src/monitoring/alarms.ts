@@ -73,9 +73,9 @@ export async function clearAlarm(store: Store, key: AlarmKey, tx?: Tx): Promise<
  * Clears the open alarms of an instance, or those that are about nothing but the given VNFCs of it, and returns how
  * many they were. Those from outside tools are among them.
  */
-export function clearAlarmsOf(store: Store, vnfInstanceId: string, vnfcIds?: string[], tx?: Tx): Promise<number> {
+export function clearAlarmsOf(store: Store, vnfInstanceId: string, vnfcIds?: string[]): Promise<number> {
   const only = vnfcIds && { vnfcInstanceIds: { $in: vnfcIds, $not: { $elemMatch: { $nin: vnfcIds } } } };
-  return clearAll(store, { vnfInstanceId, openKey: { $exists: true }, ...only }, tx);
+  return clearAll(store, { vnfInstanceId, openKey: { $exists: true }, ...only });
 }
 
 async function clearAll(store: Store, query: object, tx?: Tx): Promise<number> {

@@ -9,6 +9,7 @@ import { figuresOf } from '../store/figures.js';
 import type { MonitorDoc } from '../store/monitors.js';
 import { isStoreOutage, within } from '../store/outages.js';
 import type { Board } from './board.js';
+import { isAlarming } from './control/vm-alarms.js';
 
 export const METRICS_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
 const STORE_MS = 5000;
@@ -108,9 +109,10 @@ async function putMonitoring({ store, settings }: Lifecycle, board: Board, put: 
   ]);
 }
 
-function statusOf({ state, unable, verdict, rules }: MonitorDoc): (typeof MONITOR_STATUSES)[number] {
+function statusOf(monitor: MonitorDoc): (typeof MONITOR_STATUSES)[number] {
+  const { state, unable, verdict } = monitor;
   if (state !== 'ON') return 'off';
-  if (verdict !== undefined && verdict === rules.alarm?.on) return 'alarmed';
+  if (isAlarming(monitor)) return 'alarmed';
   if (unable !== undefined) return 'unable';
   return verdict === undefined ? 'pending' : 'ok';
 }

@@ -6,7 +6,7 @@ import { Probe } from './probe.js';
 /** Each call is `POST {AGENTS_PATH}/{name}/{sync|reports|vim_states}`. `reports` answers 204, the others 200. */
 export const AGENTS_PATH = '/vnfmon/v1/agents';
 /** The longest that the server may hold a sync. */
-export const MAX_WAIT_SECONDS = 30;
+const MAX_WAIT_SECONDS = 30;
 /** The most entries of each list of a report, which keeps it under 1 MiB. */
 export const MAX_REPORT_ENTRIES = 1000;
 

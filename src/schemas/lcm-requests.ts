@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { Count, Id, KeyValuePairs, optional } from './parse.js';
+import { Count, Id, KeyValuePairs, oneOrMany, optional } from './parse.js';
 import { VimConnectionInfo } from './vim-connection.js';
 import { ExtManagedVirtualLinkData, ExtVirtualLinkData } from './virtual-links.js';
 
@@ -17,7 +17,7 @@ const vimConnectionInfo = optional(
 const ExtManagedVolumeData = z.object({ virtualStorageDescId: Id, resourceId: Id });
 export type ExtManagedVolumeData = z.infer<typeof ExtManagedVolumeData>;
 
-const vnfcInstanceId = optional(z.preprocess((ids) => (typeof ids === 'string' ? [ids] : ids), z.array(Id)));
+const vnfcInstanceId = optional(oneOrMany(z.array(Id)));
 const deployment = {
   instantiationLevelId: optional(Id),
   extVirtualLinks: optional(z.array(ExtVirtualLinkData)),

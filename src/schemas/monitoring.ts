@@ -1,7 +1,7 @@
 /** ESC's extensions for monitoring: VM operations, migration, and the names of agents. */
 import { z } from 'zod';
 import { Problem } from './errors.js';
-import { Id, KeyValuePairs, optional } from './parse.js';
+import { Id, KeyValuePairs, oneOrMany, optional } from './parse.js';
 import { DateTime, VnfLcmOpOcc } from './representations.js';
 import { InfraOperationType } from './lcm-states.js';
 
@@ -19,7 +19,7 @@ export function agentNameIn(uri: string | undefined): string {
   throw new Problem('InvalidRequest', `The monitoring agent's URI is malformed. ${cure}`);
 }
 
-const VnfcIds = optional(z.preprocess((ids) => (typeof ids === 'string' ? [ids] : ids), z.array(Id)));
+const VnfcIds = optional(oneOrMany(z.array(Id)));
 
 export const VmOperationRequest = z.object({
   operation: z.preprocess(

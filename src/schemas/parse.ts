@@ -6,6 +6,11 @@ export function optional<T extends z.ZodType>(schema: T): z.ZodOptional<z.ZodTyp
   return z.preprocess((value) => value ?? undefined, schema.optional()).optional();
 }
 
+/** An array, for which a single string may stand. */
+export function oneOrMany<T extends z.ZodType>(array: T): z.ZodType<z.output<T>> {
+  return z.preprocess((value) => (typeof value === 'string' ? [value] : value), array);
+}
+
 export const Id = z.string().min(1).max(1024);
 export const KeyValuePairs = z.record(z.string(), z.unknown());
 export type KeyValuePairs = z.infer<typeof KeyValuePairs>;

@@ -1,7 +1,7 @@
 /** Performance management (SOL003 6.5). */
 import { z } from 'zod';
 import { Instant } from './alarms.js';
-import { Count, Id, optional } from './parse.js';
+import { Count, Id, oneOrMany, optional } from './parse.js';
 import { DateTime, Links, subscriptionOf } from './representations.js';
 import { subscriptionRequestOf, VnfInstanceSubscriptionFilter } from './subscription.js';
 
@@ -107,9 +107,7 @@ export type PmNotificationType = z.infer<typeof PmNotificationType>;
 export const PmNotificationsFilter = z.object({
   vnfInstanceSubscriptionFilter: optional(VnfInstanceSubscriptionFilter),
   // ETSI's OpenAPI document has a single string here, and so have the clients that were made from it.
-  notificationTypes: optional(
-    z.preprocess((types) => (typeof types === 'string' ? [types] : types), z.array(PmNotificationType)),
-  ),
+  notificationTypes: optional(oneOrMany(z.array(PmNotificationType))),
 });
 export type PmNotificationsFilter = z.infer<typeof PmNotificationsFilter>;
 

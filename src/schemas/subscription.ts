@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { LcmOperationState, OperationType } from './lcm-states.js';
-import { Id, optional } from './parse.js';
+import { Id, oneOrMany, optional } from './parse.js';
 
 const Ids = optional(z.array(Id));
 const HttpUrl = z
@@ -59,10 +59,7 @@ export type Credentials = { certificate?: boolean } & (
 /** SOL003 4.5.3.4. Of the types that the subscriber accepts, one that has its parameters is used. */
 const SubscriptionAuthentication = z
   .object({
-    authType: z.preprocess(
-      (types) => (typeof types === 'string' ? [types] : types),
-      z.array(z.enum(['BASIC', 'OAUTH2_CLIENT_CREDENTIALS', 'TLS_CERT'])).min(1),
-    ),
+    authType: oneOrMany(z.array(z.enum(['BASIC', 'OAUTH2_CLIENT_CREDENTIALS', 'TLS_CERT'])).min(1)),
     paramsBasic: optional(z.object({ userName: Id, password: z.string() })),
     paramsOauth2ClientCredentials: optional(
       z.object({ clientId: Id, clientPassword: z.string(), tokenEndpoint: HttpUrl }),

@@ -22,7 +22,7 @@ export interface AgentOptions {
   onProbe?: ProbeWatcher;
 }
 
-export interface Agent {
+interface Agent {
   /** What has not been delivered is dropped: the next owner of a monitor posts its own first verdict. */
   stop(): Promise<void>;
 }

@@ -18,7 +18,7 @@ export interface Case {
   reached: (time: number) => boolean;
 }
 
-export interface Order {
+interface Order {
   operation: 'HEAL' | 'SCALE_TO_LEVEL';
   request: KeyValuePairs;
 }

@@ -15,7 +15,7 @@ import { postPm } from './notify.js';
 export type Reporting = Pick<Services, 'store' | 'settings'>;
 type Listed = PmJobDoc['reports'][number];
 
-export interface Publication {
+interface Publication {
   jobId: string;
   entries: AsyncIterable<ReportEntry> | ReportEntry[];
   /** Each gets a notification. */

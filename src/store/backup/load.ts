@@ -8,7 +8,7 @@ import type { Store } from '../store.js';
 import { parkOperations } from './park.js';
 import { CHUNKS, FILES, type Entry } from './snapshot.js';
 
-export interface Source {
+interface Source {
   /** Throws, at the latest after its last entry, if it is not whole. */
   entries: AsyncIterable<Entry>;
   /** Opens its secrets, if the store's own key does not. */
