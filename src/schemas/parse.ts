@@ -52,10 +52,15 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
     case 'invalid_value':
       return `${missing ? 'is missing: give' : 'must be'} one of ${issue.values.map(String).join(', ')}`;
     case 'too_small':
-      return issue.origin === 'number' ? `must be at least ${issue.minimum}` : 'must not be empty';
+      return isNumeric(issue.origin) ? `must be at least ${issue.minimum}` : 'must not be empty';
     case 'too_big':
-      return issue.origin === 'number' ? `must be at most ${issue.maximum}` : `may be at most ${issue.maximum} long`;
+      return isNumeric(issue.origin) ? `must be at most ${issue.maximum}` : `may be at most ${issue.maximum} long`;
     default:
       return undefined;
   }
+}
+
+/** A whole number beyond the safe range has the origin `int`. */
+function isNumeric(origin: string): boolean {
+  return origin === 'number' || origin === 'int';
 }
