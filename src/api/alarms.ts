@@ -1,9 +1,12 @@
+import { etagOf } from '../lifecycle/preconditions.js';
 import { takeAlerts } from '../monitoring/fm/alertmanager.js';
 import { clearExternalAlarm, raiseExternalAlarm } from '../monitoring/fm/external.js';
-import { acknowledgeAlarm, alarmTag, escalateAlarm, getAlarm } from '../monitoring/fm/handling.js';
+import { acknowledgeAlarm, escalateAlarm, getAlarm } from '../monitoring/fm/handling.js';
 import * as Fm from '../schemas/alarms.js';
 import { fmPmLinks } from '../schemas/fm-pm-links.js';
 import { parse } from '../schemas/parse.js';
+import type { AlarmDoc } from '../store/fm-pm-documents.js';
+import type { Listing } from '../store/lists.js';
 import { alarmView } from '../store/views/alarm-view.js';
 import type { Api } from './context.js';
 import { show, type Endpoint, type Interface, type Resource } from './endpoint.js';
@@ -27,11 +30,15 @@ export function faultInterface(api: Api): Interface {
   };
 }
 
+export function alarmListing({ store }: Api): Listing<AlarmDoc> {
+  return { collection: store.alarms, schema: Fm.Alarm, orderBy: 'alarmRaisedTime', unread: ['vnfs'] };
+}
+
 function alarmResources(api: Api): Resource[] {
   const { store } = api;
   const list = listEndpoint(api, {
     summary: 'List alarms, open and cleared',
-    listing: { collection: store.alarms, schema: Fm.Alarm, orderBy: 'alarmRaisedTime', unread: ['vnfs'] },
+    listing: alarmListing(api),
     view: (alarm, { root }) => alarmView(alarm, root.url),
   });
   const GET: Endpoint = {
@@ -39,7 +46,7 @@ function alarmResources(api: Api): Resource[] {
     reply: { status: 200, schema: Fm.Alarm },
     async handle(call, response) {
       const alarm = await getAlarm(store, call.id);
-      show(call, response.set('ETag', alarmTag(alarm)), alarmView(alarm, call.root.url));
+      show(call, response.set('ETag', etagOf(alarm)), alarmView(alarm, call.root.url));
     },
   };
   const PATCH: Endpoint = {
@@ -49,7 +56,7 @@ function alarmResources(api: Api): Resource[] {
     async handle(call, response) {
       const { id, request } = call;
       const alarm = await acknowledgeAlarm(store, id, await jsonBody(request), request.get('If-Match'));
-      show(call, response.set('ETag', alarmTag(alarm)), { ackState: alarm.ackState });
+      show(call, response.set('ETag', etagOf(alarm)), { ackState: alarm.ackState });
     },
   };
   const escalate: Endpoint = {

@@ -6,6 +6,11 @@ export function optional<T extends z.ZodType>(schema: T): z.ZodOptional<z.ZodTyp
   return z.preprocess((value) => value ?? undefined, schema.optional()).optional();
 }
 
+/** An array, for which a single string may stand. */
+export function oneOrMany<T extends z.ZodType>(array: T): z.ZodType<z.output<T>> {
+  return z.preprocess((value) => (typeof value === 'string' ? [value] : value), array);
+}
+
 export const Id = z.string().min(1).max(1024);
 export const KeyValuePairs = z.record(z.string(), z.unknown());
 export type KeyValuePairs = z.infer<typeof KeyValuePairs>;
@@ -47,10 +52,15 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
     case 'invalid_value':
       return `${missing ? 'is missing: give' : 'must be'} one of ${issue.values.map(String).join(', ')}`;
     case 'too_small':
-      return issue.origin === 'number' ? `must be at least ${issue.minimum}` : 'must not be empty';
+      return isNumeric(issue.origin) ? `must be at least ${issue.minimum}` : 'must not be empty';
     case 'too_big':
-      return issue.origin === 'number' ? `must be at most ${issue.maximum}` : `may be at most ${issue.maximum} long`;
+      return isNumeric(issue.origin) ? `must be at most ${issue.maximum}` : `may be at most ${issue.maximum} long`;
     default:
       return undefined;
   }
+}
+
+/** A whole number beyond the safe range has the origin `int`. */
+function isNumeric(origin: string): boolean {
+  return origin === 'number' || origin === 'int';
 }
