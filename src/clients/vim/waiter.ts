@@ -13,12 +13,15 @@ const INTERVALS = [
   { untilMs: 180_000, everyMs: 2000 },
 ];
 const LONGEST_INTERVAL_MS = 4000;
+/** Many waits that are not over at once mean a busy VIM, which each poll slows down further. */
+const CROWD = { waits: 3, afterMs: 1000, everyMs: 1000 };
 const THOROUGH_EVERY = 4;
 const GRACE_MS = 15_000;
 
 /** Polls. All waits wake at multiples of their interval on one clock, so that their reads fall together and are shared. */
 export class Waiter {
   private readonly alarms = new Map<number, { timer: NodeJS.Timeout; sleepers: Set<() => void> }>();
+  private waits = 0;
 
   constructor(private readonly timeoutSeconds: number) {}
 
@@ -29,14 +32,27 @@ export class Waiter {
     signal: AbortSignal,
     atLeastSeconds = 0,
   ): Promise<T> {
-    const seconds = Math.max(this.timeoutSeconds, atLeastSeconds);
+    this.waits++;
+    try {
+      return await this.poll(goal, look, signal, Math.max(this.timeoutSeconds, atLeastSeconds));
+    } finally {
+      this.waits--;
+    }
+  }
+
+  private async poll<T>(
+    goal: string,
+    look: (poll: Poll) => Promise<T | false | undefined>,
+    signal: AbortSignal,
+    seconds: number,
+  ): Promise<T> {
     const start = performance.now();
     const deadline = start + seconds * 1000;
     const graceEnd = Math.min(start + GRACE_MS, deadline);
     let failure: Problem | undefined;
     for (let beat = 0; beat < deadline;) {
       const now = Math.max(performance.now(), beat);
-      const interval = INTERVALS.find(({ untilMs }) => now - start < untilMs)?.everyMs ?? LONGEST_INTERVAL_MS;
+      const interval = this.intervalAfter(now - start);
       const earliest = Math.min(now + (failure?.retryAfterSeconds ?? 0) * 1000, deadline);
       beat = (Math.floor(earliest / interval) + 1) * interval;
       await this.sleepUntil(beat, signal);
@@ -56,6 +72,11 @@ export class Waiter {
       `Waited ${seconds} s in vain for ${goal}. Look at it on the VIM; if it is only slow, raise ` +
         `vim.buildTimeoutSeconds.${failure ? ` The last poll failed: ${failure.message}` : ''}`,
     );
+  }
+
+  private intervalAfter(waitedMs: number): number {
+    const usual = INTERVALS.find(({ untilMs }) => waitedMs < untilMs)?.everyMs ?? LONGEST_INTERVAL_MS;
+    return this.waits >= CROWD.waits && waitedMs > CROWD.afterMs ? Math.max(usual, CROWD.everyMs) : usual;
   }
 
   /** One timer for each beat: separate ones could fire too far apart for the reads to be shared. */

@@ -14,6 +14,8 @@ export interface Kind<T> {
   one: string;
   many: string;
   shape: z.ZodType<T>;
+  /** The members to ask a list for, where the service can leave out the others. */
+  fields?: string[];
 }
 
 /** A list of values repeats the parameter. */
@@ -86,6 +88,12 @@ export class Client {
     return parse(kind.service, memberOf(body, kind.one), kind.shape);
   }
 
+  /** Neutron's bulk form, which makes all or none. */
+  async createAll<T>(kind: Kind<T>, all: object[], signal: AbortSignal): Promise<T[]> {
+    const body = await this.send(kind.service, 'POST', kind.path, { [kind.many]: all }, signal);
+    return parse(kind.service, memberOf(body, kind.many), z.array(kind.shape));
+  }
+
   /** "Not found" is done. */
   async remove(kind: Kind<unknown>, id: string, signal: AbortSignal): Promise<void> {
     await unlessMissing(this.send(kind.service, 'DELETE', pathOf(kind, id), undefined, signal));
@@ -93,7 +101,9 @@ export class Client {
 
   /** All pages. Callers who ask for the same list at the same time share the calls. */
   async list<T>(kind: Kind<T>, query: Query, signal: AbortSignal, suffix: '' | '/detail' = ''): Promise<T[]> {
-    const pairs = Object.entries(query).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+    const pairs = Object.entries({ ...query, fields: kind.fields ?? [] }).flatMap(([name, values]) =>
+      [values].flat().map((value) => [name, value]),
+    );
     const search = new URLSearchParams(pairs);
     const path = kind.path + suffix;
     const topic = `${kind.service} ${path}?${search.toString()}`;

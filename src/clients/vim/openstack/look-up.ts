@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { listOf, Problem } from '../../../schemas/errors.js';
 import type { LookUp, Size } from '../driver.js';
+import type { AddressedNetworks } from './addressed-networks.js';
 import { VOLUME } from './cinder.js';
 import { pathOf, type Kind, type Client, type Query } from './client.js';
 import { foundPort, NETWORK, PORT, SECURITY_GROUP, SUBNET } from './neutron.js';
@@ -42,7 +43,7 @@ const VOLUME_TYPE = {
 
 const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 
-export function lookUp(client: Client): LookUp {
+export function lookUp(client: Client, addressed: AddressedNetworks): LookUp {
   /** Through lists, whose calls are shared, and whose filters match whole names. */
   async function matching<T>(kind: Kind<T>, ref: string, signal: AbortSignal, scope: Query = {}): Promise<T[]> {
     // An empty filter would match everything.
@@ -101,6 +102,7 @@ export function lookUp(client: Client): LookUp {
           ...(gateway_ip && { gateway: gateway_ip }),
         }))
         .sort((a, b) => a.ipVersion - b.ipVersion || a.name.localeCompare(b.name) || a.id.localeCompare(b.id));
+      addressed.note(id, subnets.length > 0);
       return { id, name, subnets };
     },
 

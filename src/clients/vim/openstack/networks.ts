@@ -4,6 +4,7 @@ import type { Subnet } from '../../../vnfd/model.js';
 import type { Collection, Found, NetworkSpec } from '../driver.js';
 import { checkMarker, markerText } from '../markers.js';
 import type { Waiter } from '../waiter.js';
+import type { AddressedNetworks } from './addressed-networks.js';
 import type { Client } from './client.js';
 import { NETWORK, NeutronReader, removeOnceReleased, SUBNET, type Network } from './neutron.js';
 import { isRefusal } from './refusals.js';
@@ -14,7 +15,7 @@ import { isRefusal } from './refusals.js';
  */
 const PLACEHOLDER = { ip_version: 4, cidr: '169.254.0.0/17', gateway_ip: null, enable_dhcp: false };
 
-export function networks(client: Client, waiter: Waiter): Collection<NetworkSpec, Found> {
+export function networks(client: Client, waiter: Waiter, addressed: AddressedNetworks): Collection<NetworkSpec, Found> {
   const reader = new NeutronReader(client, NETWORK);
 
   /** Neutron refuses a second subnet with the same range, so there is no need to look first. */
@@ -64,6 +65,7 @@ export function networks(client: Client, waiter: Waiter): Collection<NetworkSpec
         await addSubnet(item.id, `${stem}-subnet-${index}`, subnetMembers(subnet), signal);
       }
       if (subnets.length === 0) await addSubnet(item.id, `${stem}-placeholder`, PLACEHOLDER, signal);
+      addressed.note(item.id, true);
       return { ...item, state: 'ready' };
     },
 

@@ -1,4 +1,5 @@
 import type { VimType } from '../driver.js';
+import { AddressedNetworks } from './addressed-networks.js';
 import { Client } from './client.js';
 import { locate, readConnection } from './connection.js';
 import { day0Check } from './day0.js';
@@ -32,10 +33,11 @@ export const openStack: VimType = {
     const client = new Client(keystone, http, options.requestTimeoutSeconds);
     const waiter = new Waiter(options.buildTimeoutSeconds);
     const reader = new ServerReader(client);
-    const look = lookUp(client);
+    const addressed = new AddressedNetworks();
+    const look = lookUp(client, addressed);
     return {
-      networks: networks(client, waiter),
-      ports: ports(client),
+      networks: networks(client, waiter, addressed),
+      ports: ports(client, addressed),
       volumes: volumes(client, waiter),
       groups: groups(client),
       securityGroups: securityGroups(client, waiter),

@@ -1,11 +1,14 @@
-import type { Collection, FoundPort, PortSpec } from '../driver.js';
+import type { Collection, FoundPort, Marker, PortSpec } from '../driver.js';
 import { checkMarker, markerText } from '../markers.js';
+import type { AddressedNetworks } from './addressed-networks.js';
 import type { Client } from './client.js';
 import { foundPort, NETWORK, NeutronReader, PORT, SUBNET, type Network } from './neutron.js';
+import { PortBatches } from './port-batches.js';
 
-export function ports(client: Client): Collection<PortSpec, FoundPort> {
+export function ports(client: Client, addressed: AddressedNetworks): Collection<PortSpec, FoundPort> {
   const reader = new NeutronReader(client, PORT);
   const networks = new NeutronReader(client, NETWORK);
+  const batches = new PortBatches(client);
 
   /** Neutron wants a subnet or an address in each entry. One with neither gets the first subnet, IPv4 before IPv6. */
   async function fixedIps({ networkId, addresses }: PortSpec, signal: AbortSignal): Promise<object[] | undefined> {
@@ -21,26 +24,36 @@ export function ports(client: Client): Collection<PortSpec, FoundPort> {
     return entries.length > 0 ? entries : undefined;
   }
 
+  async function create(marker: Marker, spec: PortSpec, signal: AbortSignal): Promise<FoundPort> {
+    const { networkId, portSecurity, allowedAddresses = [] } = spec;
+    const isPlain = addressed.has(networkId) && portSecurity === undefined && allowedAddresses.length === 0;
+    const network = isPlain ? undefined : await networks.get(networkId, signal);
+    if (network) addressed.note(networkId, network.subnets.length > 0);
+    // Only a port that is expressly without addresses is one that Nova may boot on.
+    const unaddressed = network?.subnets.length === 0 ? [] : undefined;
+    const members = {
+      name: spec.name,
+      description: markerText(marker),
+      network_id: networkId,
+      mac_address: spec.mac,
+      fixed_ips: (await fixedIps(spec, signal)) ?? unaddressed,
+      'binding:vnic_type': spec.vnicType,
+      'binding:profile': Object.keys(spec.bindingProfile ?? {}).length > 0 ? spec.bindingProfile : undefined,
+      ...securityOf(spec, network),
+    };
+    const port = foundPort(await batches.create(members, signal));
+    if (!isPlain || port.addresses.length > 0) return port;
+    // The network may have lost its subnets since it was seen.
+    addressed.note(networkId, false);
+    await client.remove(PORT, port.id, signal);
+    return create(marker, spec, signal);
+  }
+
   return {
     list: async (owner, signal) => (await reader.list(owner, signal)).map(foundPort),
     find: async (marker, signal) => (await reader.find(marker, signal)).map(foundPort),
 
-    async create(marker, spec, signal) {
-      const network = await networks.get(spec.networkId, signal);
-      // Only a port that is expressly without addresses is one that Nova may boot on.
-      const unaddressed = network?.subnets.length === 0 ? [] : undefined;
-      const members = {
-        name: spec.name,
-        description: markerText(marker),
-        network_id: spec.networkId,
-        mac_address: spec.mac,
-        fixed_ips: (await fixedIps(spec, signal)) ?? unaddressed,
-        'binding:vnic_type': spec.vnicType,
-        'binding:profile': Object.keys(spec.bindingProfile ?? {}).length > 0 ? spec.bindingProfile : undefined,
-        ...securityOf(spec, network),
-      };
-      return foundPort(await client.create(PORT, members, signal));
-    },
+    create,
 
     complete: (item) => Promise.resolve(item),
 
