@@ -3,9 +3,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
+import { FAULTS } from '../../chaos/faults.js';
 import { runChaos, type RunOptions } from '../../chaos/run.js';
 import { scratchFolder } from '../support/backends.js';
 import { brokenProduct } from './broken-product.js';
+
+/** Each process is hit once, and each peer. `chaos/main.ts` deals the whole deck. */
+const SHORT_DECK =
+  /^(kill-(api|worker|temporal)|freeze-primary|outlive-worker|(forgetful|refusing)-vim|absent-nfvo|throttling-subscriber|expire-tokens)$/;
 
 describe('a run of chaos', function () {
   this.timeout(3_600_000);
@@ -23,6 +28,16 @@ describe('a run of chaos', function () {
       product: fileURLToPath(new URL('../../dist', import.meta.url)),
       ...options,
     });
+
+  it('finds nothing lost under faults, a rolling restart and a dead VIM', async () => {
+    const deck = FAULTS.filter(({ name }) => SHORT_DECK.test(name));
+
+    const { violations, states, faults } = await run({ deck, faults: deck.length, drills: true });
+
+    expect(violations).to.deep.equal([]);
+    expect(states.COMPLETED).to.be.at.least(12);
+    expect(faults).to.include.keys('kill-api', 'kill-worker', 'kill-temporal', 'freeze-primary', 'outlive-worker');
+  });
 
   it('finds each fault of a product that is broken on purpose', async () => {
     const { violations } = await run({ product: brokenProduct(scratchFolder()), operations: 4, grace: 3 });
