@@ -7,7 +7,7 @@ import { connectorResources } from './connectors.js';
 import { consoleRoutes } from './console.js';
 import type { Api } from './context.js';
 import { descriptionRoutes } from './description/routes.js';
-import type { Interface } from './endpoint.js';
+import { refuseAllButGet, type Interface } from './endpoint.js';
 import { indicatorInterface } from './indicators.js';
 import { inspectionResources } from './inspection.js';
 import { instanceResources } from './instances.js';
@@ -48,10 +48,7 @@ export function createApp(served: Served, services: Pick<Api, 'settings' | 'log'
       await (served.checkReady ?? starting)();
       response.json({ status: 'ready' });
     })
-    .all(['/live', '/ready'], (request, response) => {
-      response.set('Allow', 'GET');
-      throw new Problem('MethodNotAllowed', `This resource does not take ${request.method}. Use GET.`);
-    });
+    .all(['/live', '/ready'], refuseAllButGet);
 
   return express()
     .disable('x-powered-by')
@@ -72,7 +69,7 @@ export function createApp(served: Served, services: Pick<Api, 'settings' | 'log'
 }
 
 /** All that is served, apart from health, metrics, the token endpoint and this table's own description. */
-export function interfacesOf(api: Api): Interface[] {
+function interfacesOf(api: Api): Interface[] {
   const lifecycle: Interface = {
     name: 'vnflcm',
     versions: ['1.1.1', '1.2.0', '1.3.0', '1.4.0', '1.5.0'],

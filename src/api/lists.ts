@@ -25,7 +25,7 @@ interface Marker {
   after: Position;
 }
 
-export interface ListOptions<T extends Stored> {
+interface ListOptions<T extends Stored> {
   summary: string;
   listing: Listing<T>;
   view: (document: T, call: Call, selector: Selector) => object | Promise<object>;
@@ -39,7 +39,7 @@ export interface ListOptions<T extends Stored> {
   additions?: { reply: z.ZodType; of: (page: T[]) => Promise<(document: T) => object> };
 }
 
-export interface Narrowing {
+interface Narrowing {
   description: string;
   /** The MongoDB query that the parameter's value stands for. */
   query: (value: string) => Document | Promise<Document>;

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
-import { pino } from 'pino';
 import { egressRule } from '../clients/http/egress.js';
 import { Http } from '../clients/http/http.js';
 import { startAgent } from '../monitoring/agent/agent.js';
 import { httpLink } from '../monitoring/agent/http-link.js';
 import { messageOf, Problem } from '../schemas/errors.js';
 import { loadSettings } from './load-settings.js';
+import { openLog } from './log.js';
 
 export interface AgentFlags {
   name: string;
@@ -31,15 +31,7 @@ export async function agent({ name, url, secretFile, config }: AgentFlags): Prom
     ca: caFile === undefined ? [] : [read(caFile, 'certificate.caFile')],
     verify: settings['certificate.validation'],
   });
-  const log = pino(
-    {
-      level: settings['log.level'],
-      base: { agent: name },
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
-    },
-    process.stderr,
-  );
+  const log = openLog(settings, { agent: name });
   const stopped = new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
   const running = startAgent({ link: httpLink(http, { url, name, secret }), allows, log });
   console.log(`The monitoring agent ${name} takes its work from ${url}. Ctrl-C stops it.`);

@@ -5,7 +5,7 @@ import { Command } from 'commander';
 import { isProblem, messageOf } from '../schemas/errors.js';
 import { adminCommands } from './admin/commands.js';
 import { alarmCommand } from './alarm-command.js';
-import { printable } from './author/terminal.js';
+import { printable } from './terminal.js';
 import type { DemoFlags } from './demo/demo.js';
 import { agentCommand, monitoringCommand } from './monitoring-command.js';
 import { opCommand } from './op/commands.js';

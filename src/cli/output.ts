@@ -1,5 +1,5 @@
 /** Results go to standard output, and all else to standard error. Nothing reaches either unfiltered. */
-import { printable, printableJson } from './author/terminal.js';
+import { printable, printableJson } from './terminal.js';
 
 export interface OutputFlags {
   json?: boolean;

@@ -7,7 +7,7 @@ import { buildCommand } from './author/build.js';
 import { field, flavourReport } from './author/flavour-report.js';
 import { planCommand } from './author/plan.js';
 import { requestCommand } from './author/request.js';
-import { printable, printableJson } from './author/terminal.js';
+import { printable, printableJson } from './terminal.js';
 import { addCatalogueCommands } from './catalogue/commands.js';
 import { loadSettings } from './load-settings.js';
 import { examplesText } from './remote/command.js';

@@ -5,7 +5,7 @@ import { AuthenticatedHttp } from '../clients/http/authenticated.js';
 import { egressRule } from '../clients/http/egress.js';
 import { Http, type HttpRequest, type HttpResponse } from '../clients/http/http.js';
 import { isProblem, Problem, type ProblemCode } from '../schemas/errors.js';
-import { printable } from './author/terminal.js';
+import { printable } from './terminal.js';
 import { loadSettings } from './load-settings.js';
 import { askSecret, readSecretFile, readTextFile } from './secret.js';
 

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { Vm } from '../sandbox/sandbox.js';
 import { isProblem, Problem } from '../schemas/errors.js';
-import { printable } from './author/terminal.js';
+import { printable } from './terminal.js';
 import { numberUpTo } from './remote/command.js';
 
 const VM = "a server's id, its address, or its name or a part of it";

@@ -6,7 +6,7 @@ import { Writable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { messageOf, Problem } from '../schemas/errors.js';
 import { decodeText } from '../vnfd/csar/text.js';
-import { printable } from './author/terminal.js';
+import { printable } from './terminal.js';
 import { INTERRUPTED } from './remote/interruption.js';
 
 /** A file in any usual encoding. `-` is standard input. */

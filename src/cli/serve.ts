@@ -14,6 +14,7 @@ export function serve(flags: ServerFlags): Promise<void> {
         settings['server.role'] === 'worker' ? `  Health       ${url}/health/ready` : `  API          ${url}/vnflcm/v1`,
       );
     }
+    if (settings['server.role'] !== 'worker') console.log(`  Console      ${server.url}/console`);
     console.log(`  Metrics      ${server.url}/metrics`);
     if (server.temporalUi) console.log(`  Temporal UI  ${server.temporalUi}`);
     console.log(`  Data         ${folder.path}`);

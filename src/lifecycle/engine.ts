@@ -19,7 +19,7 @@ const CALL_MS = 2000;
 /** Long enough for another worker to take over, and for `fail` to give up on a silent VIM. */
 const UPDATE_MS = 25_000;
 
-export interface Whereabouts {
+interface Whereabouts {
   /** An `idle` workflow is open, with no task or activity pending. */
   is: 'busy' | 'idle' | 'missing' | 'ended';
   /** Why it ended, unless it completed or was terminated. */

@@ -1,9 +1,7 @@
 /** The way in for samples, which feed indicators, thresholds and reports. */
-import { readable } from '../store/documents.js';
-import type { Reading } from '../store/fm-pm-documents.js';
 import type { Store } from '../store/store.js';
 import { collect } from './pm/jobs.js';
-import { kpiIdOf, updateKpis } from './pm/kpis.js';
+import { updateKpis } from './pm/kpis.js';
 import { checkThresholds } from './pm/thresholds.js';
 
 export interface KpiSample {
@@ -38,19 +36,6 @@ export async function recordSamples(store: Store, samples: KpiSample[]): Promise
       await collect(store, tx, fresh);
     });
   }
-}
-
-/** Oldest first. A KPI keeps its last 60 samples, over all its VNFCs, and the very last of each VNFC. */
-export async function recentSamples(
-  store: Store,
-  { vnfInstanceId, eventName, vnfcId }: { vnfInstanceId: string; eventName: string; vnfcId?: string },
-): Promise<Reading[]> {
-  const kpi = readable(await store.kpis.findOne({ _id: kpiIdOf({ vnfInstanceId, eventName }) }));
-  const { recent = [], latest = [] } = kpi ?? {};
-  const shown = new Set(recent.map((reading) => reading.vnfcId));
-  return [...latest.filter((reading) => !shown.has(reading.vnfcId)).map(({ gap, ...reading }) => reading), ...recent]
-    .filter((reading) => vnfcId === undefined || reading.vnfcId === vnfcId)
-    .sort((one, other) => one.time - other.time);
 }
 
 function compare(one: string, other: string): number {

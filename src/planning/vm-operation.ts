@@ -4,7 +4,7 @@ import type { Step } from './diff.js';
 import { checkVnfcIds } from './intent.js';
 import { byUid, specsOf, type Layout, type Resource, type ServerSpec } from './layout.js';
 
-type VmOperation = Exclude<InfraRequest, { operation: 'MONITORING_MIGRATION' }>;
+export type VmOperation = Exclude<InfraRequest, { operation: 'MONITORING_MIGRATION' }>;
 
 /** The VMs that a request names, or all. A reboot of all leaves out those that are stopped. */
 export function subjectsOf({ operation, vnfcIds }: VmOperation, layout: Layout, resources: Resource[]): ServerSpec[] {

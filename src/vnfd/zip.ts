@@ -1,10 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
-import { listFolder } from './csar/folder.js';
 
 export type ZipEntry = { path: string; content: string } | { path: string; file: string };
 
@@ -36,28 +33,4 @@ export async function writeZip(entries: ZipEntry[], output: string): Promise<voi
       throw signal.aborted ? signal.reason : error;
     },
   );
-}
-
-export function zipFiles(files: { path: string; content: string | Buffer }[]): Promise<Buffer> {
-  return zip((archive) => {
-    for (const { path, content } of files) archive.addBuffer(Buffer.from(content), path);
-  });
-}
-
-/** Leaves out hidden files and folders. */
-export async function zipFolder(path: string): Promise<Buffer> {
-  const files = await listFolder(path);
-  return zip((archive) => {
-    for (const file of files) archive.addFile(join(path, file), file);
-  });
-}
-
-function zip(fill: (archive: ZipFile) => void): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const archive = new ZipFile();
-    archive.on('error', reject);
-    fill(archive);
-    archive.end();
-    buffer(archive.outputStream).then(resolve, reject);
-  });
 }

@@ -70,7 +70,12 @@ describe('vnfm vnf deploy', function () {
 
     await vnfm.ok('vnf terminate shop --yes');
     await expectNothingLeft(cloud, id);
-    expect(await vnfm.json(`vnf deploy ${WEB} --name shop --network mgmt=mgmt`)).to.include({ id });
+    const again = `vnf deploy ${WEB} --name shop --network mgmt=mgmt`;
+    expect(await vnfm.refused(`${again} --description new`)).to.match(/vnfm vnf change \w{8} --description new/);
+    expect(await vnfm.json(again)).to.include({ id });
+    const steps = saved('steps.yaml', '{aspectId: web_tier, numberOfSteps: 2}');
+    const { operationParams } = await vnfm.json(`vnf scale shop out --request ${steps}`);
+    expect(operationParams).to.include({ type: 'SCALE_OUT', numberOfSteps: 2 });
     await api.terminate(id);
     await vnfm.ok('vnf delete shop');
     expect(await api.get(INSTANCES)).to.deep.equal([]);

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, posix, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { load } from 'js-yaml';
-import { zipFiles, zipFolder } from '../../src/vnfd/zip.js';
+import { zipFiles, zipFolder } from './zip.js';
 
 const SHARED = fileURLToPath(new URL('../../../shared', import.meta.url));
 const PACKAGES = join(SHARED, 'vnf-packages');

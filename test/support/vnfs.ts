@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { dump } from 'js-yaml';
-import { zipFiles, zipFolder } from '../../src/vnfd/zip.js';
+import { zipFiles, zipFolder } from './zip.js';
 import type { Stack } from './stack.js';
 
 export const WEB = 'example-web-vnf';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dump, load } from 'js-yaml';
-import { zipFiles } from '../../src/vnfd/zip.js';
+import { zipFiles } from '../support/zip.js';
 import { toscaMeta } from '../support/packages.js';
 import { cp, link, packageOf, vdu } from '../support/vnfs.js';
 

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { counted, printable } from './terminal.js';
+import { counted, printable } from '../terminal.js';
 
 const EXAMPLES = `
 Examples:

@@ -1,6 +1,6 @@
 import { specsOf } from '../../planning/layout.js';
 import { grouped, memoryText, networkOf, type Preview, type VduPreview } from './preview.js';
-import { counted } from './terminal.js';
+import { counted } from '../terminal.js';
 
 const SHAPES = {
   vdu: ['[', ']'],

@@ -2,7 +2,7 @@ import { specsOf, type NetworkSpec, type Spec, type VolumeSpec } from '../../pla
 import { listOf } from '../../schemas/errors.js';
 import { section, type Row } from '../table.js';
 import { grouped, memoryText, networkOf, type Preview, type VduPreview } from './preview.js';
-import { counted } from './terminal.js';
+import { counted } from '../terminal.js';
 
 const TABULATED = new Set<string>(['server', 'volume', 'network', 'port']);
 

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import type { Choice } from './choice.js';
-import { printable } from './terminal.js';
+import { printable } from '../terminal.js';
 
 interface PlanFlags extends Choice {
   param?: string[];

@@ -5,7 +5,7 @@ import { Problem } from '../../schemas/errors.js';
 import type { Vnfd } from '../../vnfd/model.js';
 import { choose, type Choice, type Chosen } from './choice.js';
 import { requestForm } from './request-form.js';
-import { counted, printable, warningsNote } from './terminal.js';
+import { counted, printable, warningsNote } from '../terminal.js';
 
 export interface Preview {
   title: string;

@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { choose, type Choice } from './choice.js';
 import { FILL_IN, requestForm } from './request-form.js';
-import { printableJson } from './terminal.js';
+import { printableJson } from '../terminal.js';
 
 const EXAMPLES = `
 Examples:

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { isProblem, listOf, Problem } from '../../schemas/errors.js';
 import type { Vnfd } from '../../vnfd/model.js';
 import { readPackage } from '../../vnfd/package.js';
-import { printable } from '../author/terminal.js';
+import { printable } from '../terminal.js';
 import { quoted, type Remote } from '../remote.js';
 import { PACKAGES, query, where, type Package } from '../remote/api.js';
 import { archiveOf, differences, fileDigest, inScratchFolder, type LocalPackage } from './local-package.js';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isProblem, Problem } from '../../schemas/errors.js';
-import { printable } from '../author/terminal.js';
+import { printable } from '../terminal.js';
 import type { Remote } from '../remote.js';
 import { ALARMS, OCCURRENCES } from '../remote/api.js';
 import { watchToEnd } from './watch.js';

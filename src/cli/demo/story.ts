@@ -1,10 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import type { Sandbox } from '../../sandbox/sandbox.js';
-import { printable } from '../author/terminal.js';
+import { printable } from '../terminal.js';
 import { examine, onboard } from '../catalogue/onboard.js';
 import { nextSteps } from '../op/follow.js';
 import type { Remote } from '../remote.js';
-import { CONNECTORS, EXT_INSTANCES, INSTANCES, OPEN_OPERATION, PACKAGES, where } from '../remote/api.js';
+import { CONNECTORS, INSTANCES, OPEN_OPERATION, PACKAGES, where } from '../remote/api.js';
 import type { Connector, Instance } from '../remote/api.js';
 import { occurrencesOf } from '../remote/find.js';
 import { addressesOf, vmNameOf } from '../vnf/vms.js';
@@ -24,14 +24,10 @@ export async function deploy(remote: Remote, sandbox: Sandbox, guestPort: number
     await onboard(remote, await examine(remote, EXAMPLE));
     console.log('• Onboarded the package examples/web-vnf');
   }
-  const [existing] = await remote.list<Instance>(`${INSTANCES}?vnfInstanceName=${NAME}&vnfdId=${VNFD_ID}&all_fields`);
+  const [existing] = await remote.list<Instance>(`${INSTANCES}?vnfInstanceName=${NAME}&vnfdId=${VNFD_ID}`);
   const id = existing?.id ?? (await remote.start('POST', INSTANCES, { vnfdId: VNFD_ID, vnfInstanceName: NAME }));
   console.log(`• ${existing ? 'Found' : 'Created'} the VNF instance ${id}`);
 
-  // The VNF of an older data folder is on a connector of its own.
-  const known = existing?.vimConnectionInfo?.find((connection) => connection.id === VIM && connection.vimId !== VIM);
-  if (known && known.interfaceInfo?.endpoint !== sandbox.connection.interfaceInfo.endpoint)
-    await remote.send('PATCH', `${EXT_INSTANCES}/${id}/vim_connections/${known.id}`, sandbox.connection);
   const [unfinished] = await occurrencesOf(remote, where('eq', 'vnfInstanceId', id), OPEN_OPERATION);
   if (unfinished?.operationState === 'FAILED_TEMP') {
     console.log(printable([`• Its ${unfinished.operation} waits in FAILED_TEMP`, ...nextSteps(remote, unfinished)]));

@@ -6,7 +6,7 @@ import type { Program } from './binary.js';
 import { LOOPBACK } from './ports.js';
 import { startServer, type EmbeddedOptions, type EmbeddedServer, type Launch, type LaunchContext } from './server.js';
 
-export interface TemporalEndpoints {
+interface TemporalEndpoints {
   /** Host and port of the gRPC service. */
   address: string;
   uiUrl: string;

@@ -1,5 +1,5 @@
 import type { OperationPreview } from '../../schemas/inspection.js';
-import { counted } from '../author/terminal.js';
+import { counted } from '../terminal.js';
 import { report, warn, type OutputFlags } from '../output.js';
 
 export const NOTHING_CHANGED = 'This was a dry run, and nothing was changed.';

@@ -2,7 +2,7 @@
 import { Option } from 'commander';
 import { Problem } from '../../schemas/errors.js';
 import type { LcmOperationState } from '../../schemas/lcm-states.js';
-import { printable } from '../author/terminal.js';
+import { printable } from '../terminal.js';
 import { report, short, warn } from '../output.js';
 import type { Remote, RemoteFlags } from '../remote.js';
 import { OCCURRENCES, type Occurrence } from '../remote/api.js';

@@ -1,4 +1,4 @@
-import { printable } from '../author/terminal.js';
+import { printable } from '../terminal.js';
 
 const COLOURS = { red: 31, green: 32, yellow: 33, cyan: 36 };
 export type Colour = keyof typeof COLOURS;

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import { Problem } from '../../schemas/errors.js';
-import { printable } from '../author/terminal.js';
+import { printable } from '../terminal.js';
 import { INTERRUPTED } from './interruption.js';
 
 /** Returns only if the user agrees to what `warning` announces. */

@@ -1,4 +1,3 @@
-import { pino } from 'pino';
 import { Problem } from '../../schemas/errors.js';
 import type { Settings } from '../../schemas/settings.js';
 import type { DataFolder } from '../data-folder.js';
@@ -6,6 +5,7 @@ import { loadSettings } from '../load-settings.js';
 import { startBackends } from './backends.js';
 import type { Server } from './server.js';
 import { Teardown } from './teardown.js';
+import { openLog } from '../log.js';
 
 export interface ServerFlags {
   data?: string;
@@ -28,15 +28,7 @@ export async function launch(
   folder: DataFolder,
   teardown: Teardown,
 ): Promise<Server> {
-  const log = pino(
-    {
-      level: settings['log.level'],
-      base: undefined,
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
-    },
-    process.stderr,
-  );
+  const log = openLog(settings);
   const [backends, { startServer }] = await Promise.all([
     startBackends(settings, env, folder.path, (line) => console.log(line), teardown),
     import('./server.js').then(async (server) => {

@@ -17,7 +17,7 @@ const DRAIN_MS = 3000;
 /** No limit on a whole request, since a package may take long to upload. */
 const LIMITS = { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 65_000, maxHeaderSize: 16_384 };
 
-export interface Listening {
+interface Listening {
   /** HTTP's first. There is at least one. */
   urls: string[];
   close: () => Promise<void>;

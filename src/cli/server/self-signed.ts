@@ -1,10 +1,12 @@
 import { KeyObject, randomBytes, webcrypto, X509Certificate } from 'node:crypto';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
+import { createSecureContext } from 'node:tls';
 import { Integer, OctetString, Utf8String } from 'asn1js';
 import ipaddr from 'ipaddr.js';
 import { AltName, AttributeTypeAndValue, Certificate, Extension, GeneralName } from 'pkijs';
 import type { Identity } from '../../clients/http/guarded-agent.js';
+import { Problem } from '../../schemas/errors.js';
 import { readIfPresent, writeDurably } from '../embedded/files.js';
 
 const DAY_MS = 86_400_000;
@@ -17,10 +19,20 @@ export async function selfSigned(dataDir: string, host: string): Promise<Identit
   const [pairFile, certFile] = [join(dataDir, 'tls.pem'), join(dataDir, 'tls.crt')];
   const stored = await readIfPresent(pairFile);
   // The key and its certificate share a file, so that a crash cannot part them.
-  const pair = stored !== undefined && suits(new X509Certificate(stored), host) ? stored : await make(host);
+  const pair = stored !== undefined && suits(certificateIn(stored, pairFile), host) ? stored : await make(host);
   if (pair !== stored) await writeDurably(pairFile, pair);
   await writeDurably(certFile, new X509Certificate(pair).toString());
   return { cert: pair, key: pair };
+}
+
+function certificateIn(pair: string, file: string): X509Certificate {
+  try {
+    createSecureContext({ cert: pair, key: pair });
+    return new X509Certificate(pair);
+  } catch {
+    const cure = 'Restore it, or delete it to get a new one, whose tls.crt the clients must then trust.';
+    throw new Problem('InvalidSetup', `${file} does not hold a certificate and its key. ${cure}`);
+  }
 }
 
 function suits(certificate: X509Certificate, host: string): boolean {

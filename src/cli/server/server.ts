@@ -20,7 +20,7 @@ import { openServices } from './services.js';
 import type { Teardown } from './teardown.js';
 import { connectTemporal } from './temporal-client.js';
 
-export interface ServerParts {
+interface ServerParts {
   settings: Settings;
   log: Log;
   folder: DataFolder;

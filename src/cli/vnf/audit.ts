@@ -1,6 +1,6 @@
 import { isProblem, type ProblemDetails } from '../../schemas/errors.js';
 import type { Finding, VnfAudit } from '../../schemas/inspection.js';
-import { counted, printable } from '../author/terminal.js';
+import { counted, printable } from '../terminal.js';
 import { report } from '../output.js';
 import type { Remote, RemoteFlags } from '../remote.js';
 import { EXT_INSTANCES, INSTANCES, type Instance } from '../remote/api.js';

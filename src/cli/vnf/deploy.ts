@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { isProblem, Problem } from '../../schemas/errors.js';
 import type { OperationPreview } from '../../schemas/inspection.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
-import { counted } from '../author/terminal.js';
+import { counted } from '../terminal.js';
 import { CATALOGUE, outlineOf } from '../catalogue/commands.js';
 import type { Candidate } from '../catalogue/onboard.js';
 import { showPreview } from '../op/dry-run.js';
@@ -34,7 +34,7 @@ const MAX_BODY_BYTES = 2 ** 20;
 export async function deploy(remote: Remote, flags: DeployFlags, ref: string): Promise<void> {
   const source = await sourceOf(remote, ref);
   const { request, outline } = await instantiation(remote, flags, source);
-  const deployment = { source, request, ...(await namingOf(remote, source, flags.name)) };
+  const deployment = { source, request, ...(await namingOf(remote, source, flags)) };
   const preview = await previewOf(remote, flags, deployment).catch((error: unknown) => {
     throw withNetworkFlags(error, outline, request);
   });
@@ -125,7 +125,11 @@ async function sourceOf(remote: Remote, ref: string): Promise<Source> {
 }
 
 /** Without `--name`, it is the product's, with a number if that is taken. */
-async function namingOf(remote: Remote, { vnfdId, vnfProductName }: Source, name: string | undefined): Promise<Naming> {
+async function namingOf(
+  remote: Remote,
+  { vnfdId, vnfProductName }: Source,
+  { name, description }: DeployFlags,
+): Promise<Naming> {
   const named = (operator: string, text: string): Promise<Instance[]> =>
     remote.list(query(INSTANCES, [where(operator, 'vnfInstanceName', text)]));
   if (name === undefined) {
@@ -138,7 +142,12 @@ async function namingOf(remote: Remote, { vnfdId, vnfProductName }: Source, name
   if (name.trim() === '') throw new Problem('InvalidRequest', '--name is empty. Give a name, or leave it out.');
   const [holder, another] = await named('eq', name);
   if (!holder) return { name };
-  if (!another && holder.vnfdId === vnfdId && holder._links.instantiate) return { name, idle: holder };
+  if (!another && holder.vnfdId === vnfdId && holder._links.instantiate) {
+    if (description === undefined || description === holder.vnfInstanceDescription) return { name, idle: holder };
+    const cure = remote.command(`vnf change ${short(holder.id)} --description ${quoted(description)}`);
+    const cause = `${quoted(name)} is there already, to be deployed again, and has another description.`;
+    throw new Problem('Conflict', `${cause} Leave --description out, or first run: ${cure}`);
+  }
   const cure = `Give another --name, or see that one: ${remote.command(`vnf show ${short(holder.id)}`)}`;
   throw new Problem('Conflict', `There is a VNF named ${quoted(name)} already. ${cure}`);
 }

@@ -3,7 +3,7 @@ import { isProblem, Problem } from '../../schemas/errors.js';
 import type { KeyValuePairs } from '../../schemas/parse.js';
 import type { FlavourOutline } from '../../vnfd/model.js';
 import { likeliest } from '../../vnfd/spelling.js';
-import { printable } from '../author/terminal.js';
+import { printable } from '../terminal.js';
 import { quoted } from '../remote.js';
 import { isMapping } from '../yaml.js';
 import { cpsIn } from './networks.js';

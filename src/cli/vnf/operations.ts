@@ -28,18 +28,21 @@ export async function scale(
     perform(remote, flags, vnf, { path, doing: 'Scaling', body: { ...own, ...members } });
   const aspectId = (): string => {
     const ids = scaleStatus.map((aspect) => aspect.aspectId);
-    const [found, another] = ids.filter((id) => id === (flags.aspect ?? id));
+    const named = flags.aspect ?? (typeof own.aspectId === 'string' ? own.aspectId : undefined);
+    const [found, another] = ids.filter((id) => id === (named ?? id));
     if (found !== undefined && another === undefined) return found;
     const cure =
       ids.length > 0 ? `Give --aspect with one of: ${listOf(ids)}.` : 'Give an instantiation level: to LEVEL.';
-    const cause = another === undefined ? `no scaling aspect ${flags.aspect ?? ''}`.trim() : 'several scaling aspects';
+    const cause = another === undefined ? `no scaling aspect ${named ?? ''}`.trim() : 'several scaling aspects';
     throw new Problem('InvalidRequest', `${vnf.ref} has ${cause}. ${cure}`);
   };
   const number = /^\d{1,9}$/.test(amount ?? '') ? Number(amount) : undefined;
 
   if (direction === undefined && flags.request !== undefined) return send(own.type ? 'scale' : 'scale_to_level', {});
-  if ((direction === 'out' || direction === 'in') && (amount === undefined || number))
-    return send('scale', { type: `SCALE_${direction.toUpperCase()}`, aspectId: aspectId(), numberOfSteps: number });
+  if ((direction === 'out' || direction === 'in') && (amount === undefined || number)) {
+    const numberOfSteps = number ?? own.numberOfSteps;
+    return send('scale', { type: `SCALE_${direction.toUpperCase()}`, aspectId: aspectId(), numberOfSteps });
+  }
   if (direction === 'to' && number !== undefined && scaleStatus.length > 0)
     return send('scale_to_level', { scaleInfo: [{ aspectId: aspectId(), scaleLevel: number }] });
   if (direction === 'to' && amount !== undefined && flags.aspect === undefined)

@@ -1,5 +1,5 @@
 import { Problem } from '../../schemas/errors.js';
-import { counted } from '../author/terminal.js';
+import { counted } from '../terminal.js';
 import { NOTHING_CHANGED } from '../op/dry-run.js';
 import { report } from '../output.js';
 import { quoted, type Remote } from '../remote.js';

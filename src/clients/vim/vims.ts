@@ -65,7 +65,7 @@ export class Vims {
   }
 }
 
-export function vimTypeOf({ id, vimType }: VimConnectionInfo): VimType {
+function vimTypeOf({ id, vimType }: VimConnectionInfo): VimType {
   const type = VIM_TYPES.find(({ names }) => names.includes(vimType.toUpperCase()));
   if (type) return type;
   const cause = `vimConnectionInfo ${id} has the vimType "${vimType}", which is not known.`;

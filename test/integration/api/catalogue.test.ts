@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect } from 'chai';
-import { zipFiles } from '../../../src/vnfd/zip.js';
+import { zipFiles } from '../../support/zip.js';
 import { INSTANCES, PACKAGES } from '../../support/client.js';
 import { useStack } from '../../support/stack.js';
 import { packageOf, vdu } from '../../support/vnfs.js';

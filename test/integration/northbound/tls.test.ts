@@ -1,3 +1,4 @@
+import { rejects } from 'node:assert/strict';
 import { KeyObject } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
@@ -7,6 +8,7 @@ import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import type { TLSSocket } from 'node:tls';
 import { expect } from 'chai';
+import { selfSigned } from '../../../src/cli/server/self-signed.js';
 import { setClient } from '../../../src/store/clients.js';
 import { openStore } from '../../../src/store/open-store.js';
 import { scratchFolder } from '../../support/backends.js';
@@ -84,6 +86,16 @@ describe('TLS', () => {
   });
 
   describe('inbound', () => {
+    it('keeps its own certificate, and names the cure if the file is damaged', async () => {
+      const folder = scratchFolder();
+      const { cert } = await selfSigned(folder, 'localhost');
+      expect((await selfSigned(folder, 'localhost')).cert).to.equal(cert);
+      for (const damaged of ['no PEM', String(cert).split('-----BEGIN PRIVATE')[0]!]) {
+        writeFileSync(join(folder, 'tls.pem'), damaged);
+        await rejects(selfSigned(folder, 'localhost'), /tls\.pem does not hold a certificate and its key\. Restore it/);
+      }
+    });
+
     it('serves HTTPS with a certificate of its own, and knows a client by one from its authority', async () => {
       const env = await stack.commandEnv();
       const store = await openStore(env.MONGODB_URI, env.VNFM_ENCRYPTION_KEY);

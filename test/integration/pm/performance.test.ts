@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { reportDueJobs } from '../../../src/monitoring/pm/periodic-reports.js';
 import { tidyPerformance } from '../../../src/monitoring/pm/tidy.js';
-import { recentSamples, recordSamples } from '../../../src/monitoring/samples.js';
+import { getKpi } from '../../../src/monitoring/pm/kpis.js';
+import { recordSamples } from '../../../src/monitoring/samples.js';
 import { VnfIndicator } from '../../../src/schemas/indicators.js';
 import { PerformanceReport, PmJob, Threshold } from '../../../src/schemas/performance.js';
 import { INDICATORS, INSTANCES, PM_JOBS, THRESHOLDS } from '../../support/client.js';
@@ -263,12 +264,9 @@ describe('performance management and indicators', () => {
 
   it('keeps only a KPI’s recent samples', async () => {
     await record(sample(-1, { vnfcId: 'b' }), ...Array.from({ length: 300 }, (_, n) => sample(n)), sample(NaN));
-    const read = async (vnfcId: string) =>
-      (await recentSamples(scene.store, { vnfInstanceId: id, eventName: 'VM_OVERLOADED', vnfcId })).map(
-        ({ value }) => value,
-      );
-    expect(await read('a')).to.deep.equal(Array.from({ length: 60 }, (_, n) => 240 + n));
-    expect(await read('b')).to.deep.equal([-1]);
+    const { recent, latest } = await getKpi(scene.store, id, 'VM_OVERLOADED');
+    expect(recent.map(({ value }) => value)).to.deep.equal(Array.from({ length: 60 }, (_, n) => 240 + n));
+    expect(latest.find(({ vnfcId }) => vnfcId === 'b')).to.include({ value: -1 });
   });
 
   it('drops the indicators of a terminated VNF, and the jobs and thresholds of a deleted one', async () => {

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { zipFiles } from '../../../src/vnfd/zip.js';
+import { zipFiles } from '../../support/zip.js';
 import { scratchFolder } from '../../support/backends.js';
 import { PACKAGES } from '../../support/client.js';
 import { useStack } from '../../support/stack.js';

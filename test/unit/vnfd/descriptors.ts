@@ -8,7 +8,7 @@ import { isProblem, type ProblemCode } from '../../../src/schemas/errors.js';
 import type { Vnfd } from '../../../src/vnfd/model.js';
 import { type PackageOptions, readPackage } from '../../../src/vnfd/package.js';
 import { parseVnfd } from '../../../src/vnfd/vnfd.js';
-import { zipFiles } from '../../../src/vnfd/zip.js';
+import { zipFiles } from '../../support/zip.js';
 
 export const EXAMPLE = fileURLToPath(new URL('../../../examples/web-vnf', import.meta.url));
 export const EXAMPLE_TEXT = readFileSync(`${EXAMPLE}/Definitions/web-vnf.yaml`, 'utf8');

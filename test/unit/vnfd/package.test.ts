@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { readPackage } from '../../../src/vnfd/package.js';
 import { parseVnfd } from '../../../src/vnfd/vnfd.js';
-import { zipFolder } from '../../../src/vnfd/zip.js';
+import { zipFolder } from '../../support/zip.js';
 import { toscaMeta } from '../../support/packages.js';
 import { EXAMPLE, EXAMPLE_TEXT, parseFiles, refusal, zipOf as zip } from './descriptors.js';
 

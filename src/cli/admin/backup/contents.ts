@@ -1,5 +1,5 @@
 import type { Entry } from '../../../store/backup/snapshot.js';
-import { counted } from '../../author/terminal.js';
+import { counted } from '../../terminal.js';
 
 /** Counts the entries that pass through it, to tell a person what a backup holds. */
 export class Contents {

@@ -7,7 +7,7 @@ import { isProblem, messageOf, Problem } from '../../../schemas/errors.js';
 import { withoutSecrets } from '../../../schemas/secrets.js';
 import { loadBackup } from '../../../store/backup/load.js';
 import { Sealer } from '../../../store/sealing.js';
-import { counted } from '../../author/terminal.js';
+import { counted } from '../../terminal.js';
 import { KEY_FILE, loadOrMakeKey } from '../../data-folder.js';
 import { readIfPresent, writeDurably } from '../../embedded/files.js';
 import { settingsOf, type ServerFlags } from '../../server/launch.js';
