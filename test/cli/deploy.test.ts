@@ -74,8 +74,8 @@ describe('vnfm vnf deploy', function () {
     expect(await vnfm.refused(`${again} --description new`)).to.match(/vnfm vnf change \w{8} --description new/);
     expect(await vnfm.json(again)).to.include({ id });
     const steps = saved('steps.yaml', '{aspectId: web_tier, numberOfSteps: 2}');
-    const { operationParams } = await vnfm.json(`vnf scale shop out --request ${steps}`);
-    expect(operationParams).to.include({ type: 'SCALE_OUT', numberOfSteps: 2 });
+    await vnfm.ok(`vnf scale shop out --request ${steps}`);
+    expect((await heldBy(cloud, id)).servers).to.have.length(4);
     await api.terminate(id);
     await vnfm.ok('vnf delete shop');
     expect(await api.get(INSTANCES)).to.deep.equal([]);
