@@ -1,6 +1,6 @@
 import { Api, SUBSCRIPTIONS } from './api.js';
 import { checkRun } from './checker/checker.js';
-import { lateRepeats } from './checker/notifications.js';
+import { lateRepeats, longestDelay } from './checker/notifications.js';
 import { layOutCluster } from './cluster/cluster.js';
 import { Dice } from './dice.js';
 import { deadVim, rollingRestart } from './drills.js';
@@ -27,7 +27,7 @@ export interface Result {
   states: Record<string, number>;
   /** How many hit something, by name. */
   faults: Record<string, number>;
-  notifications: { received: number; distinct: number; lateRepeats: number };
+  notifications: { received: number; distinct: number; lateRepeats: number; longestDelaySeconds: number };
   violations: Violation[];
 }
 
@@ -91,6 +91,7 @@ async function play(stage: Stage, options: RunOptions): Promise<Result> {
       received: sum(({ received }) => received.length),
       distinct: sum(({ received }) => new Set(received.map(({ id }) => id)).size),
       lateRepeats: sum(lateRepeats),
+      longestDelaySeconds: Math.round(Math.max(...world.subscribers.map(longestDelay))),
     },
     violations: journal.violations,
   };

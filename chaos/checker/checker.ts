@@ -3,7 +3,7 @@ import type { Violation } from '../journal.js';
 import { lasting } from '../patience.js';
 import type { Stage } from '../stage.js';
 import type { Vim } from '../world/vim.js';
-import { checkNotifications } from './notifications.js';
+import { checkDelays, checkNotifications } from './notifications.js';
 import { checkNothingLeft, checkRecord } from './record.js';
 import { checkSecrets } from './secrets.js';
 import { hasEnded } from './states.js';
@@ -29,7 +29,7 @@ export async function checkInstance({ api, journal, grace }: Stage, vim: Vim, id
 
 /** Judges the whole run, once the faults are over and the clients have deleted their instances. */
 export async function checkRun(stage: Stage): Promise<any[]> {
-  const { api, world, ledger, journal, grace } = stage;
+  const { api, world, ledger, journal, grace, patience } = stage;
   const { vim, subscribers } = world;
   const occurrences = await api.occurrences();
   journal.report(...checkEnds(ledger.accepted, occurrences));
@@ -45,6 +45,7 @@ export async function checkRun(stage: Stage): Promise<any[]> {
     }
   };
   journal.report(...(await Promise.all([lasting(grace, left), notified()])).flat());
+  journal.report(...checkDelays(subscribers, patience));
   journal.report(...checkOutcomes(subscribers.flatMap(({ received }) => received)));
   journal.report(...(await checkSecrets(stage)));
   return occurrences;

@@ -61,6 +61,20 @@ function faultIn(story: any[], occurrences: any[], isDeleted: boolean): string |
   return undefined;
 }
 
+export function longestDelay({ delays }: { delays: number[] }): number {
+  return delays.reduce((longest, delay) => Math.max(longest, delay), 0);
+}
+
+/** A delivery that stands still under load, and catches up afterwards, tells every story too. */
+export function checkDelays(inboxes: { name: string; delays: number[] }[], seconds: number): Violation[] {
+  return inboxes
+    .filter((inbox) => longestDelay(inbox) > seconds)
+    .map((inbox) => ({
+      rule: 'notified',
+      detail: `${inbox.name} got a notification ${Math.round(longestDelay(inbox))} s after its event.`,
+    }));
+}
+
 /** How many repeats came after a later notification. */
 export function lateRepeats({ received }: Inbox): number {
   const seen = new Set<string>();

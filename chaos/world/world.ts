@@ -12,6 +12,8 @@ export interface Subscriber {
   subscription: object;
   /** In the order of arrival, repeats included. */
   received: any[];
+  /** For each of those, the seconds from its time stamp to its arrival. */
+  delays: number[];
 }
 
 /** All that the product talks to, but for its own servers. */
@@ -65,9 +67,14 @@ async function openNfvo(tokens: Tokens): Promise<Peer> {
 
 async function openSubscriber(name: string, tokens: Tokens): Promise<Subscriber> {
   const received: any[] = [];
+  const delays: number[] = [];
   const peer = await new Peer((call) => {
     const refusal = tokens.guard(call);
-    if (!refusal && call.method === 'POST') received.push(JSON.parse(call.body.toString()));
+    if (!refusal && call.method === 'POST') {
+      const notification = JSON.parse(call.body.toString());
+      received.push(notification);
+      delays.push((Date.now() - Date.parse(notification.timeStamp)) / 1000);
+    }
     return refusal ?? { status: 204 };
   }).open();
   const { clientId, clientPassword } = tokens;
@@ -75,5 +82,5 @@ async function openSubscriber(name: string, tokens: Tokens): Promise<Subscriber>
     authType: ['OAUTH2_CLIENT_CREDENTIALS'],
     paramsOauth2ClientCredentials: { clientId, clientPassword, tokenEndpoint: peer.url + TOKEN_PATH },
   };
-  return { name, peer, received, subscription: { callbackUri: `${peer.url}/notifications`, authentication } };
+  return { name, peer, received, delays, subscription: { callbackUri: `${peer.url}/notifications`, authentication } };
 }

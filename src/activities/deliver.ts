@@ -58,7 +58,8 @@ export async function deliver(attempt: Attempt, subscriptionId: string, failures
     }
     await store.outbox.deleteOne({ _id: mail._id });
   }
-  return { more: batch.length === BATCH_SIZE };
+  // Mail that was posted behind this batch brought no signal.
+  return { more: (await waitingMail(store, subscriptionId, 1)).length > 0 };
 }
 
 async function send(

@@ -4,6 +4,7 @@ import { UNIT_MS } from '../schemas/settings.js';
 import { readable } from '../store/documents.js';
 import { purgeOccurrences } from '../store/occurrences.js';
 import { endAbandonedTransactions } from '../store/outages.js';
+import { firstMail } from '../store/outbox.js';
 import type { Lifecycle } from './context.js';
 import { recover } from './recover.js';
 
@@ -66,7 +67,7 @@ async function checkOccurrences(lifecycle: Lifecycle): Promise<void> {
 async function checkOutbox({ store, engine }: Lifecycle): Promise<void> {
   const overdue = new Date(Date.now() - MAIL_OVERDUE_MS);
   for (const subscriptionId of await store.outbox.distinct('subscriptionId')) {
-    const first = await store.outbox.findOne({ subscriptionId }, { sort: { order: 1 }, projection: { createdAt: 1 } });
+    const first = await firstMail(store, subscriptionId);
     if (first && first.createdAt < overdue) await engine.startDelivery(subscriptionId, false);
   }
 }

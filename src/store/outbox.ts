@@ -70,11 +70,9 @@ export async function postTo<Filter extends SubscriptionFilter>(
   const notification = { id: randomUUID(), timeStamp: createdAt.toISOString(), ...members };
   // MongoDB replaces an empty timestamp with its own clock's.
   const shared = { format: FORMAT, order: new Timestamp(0n), createdAt, refusals: 0, notification };
-  await store.outbox.insertMany(
-    recipients.map((subscriptionId) => ({ _id: new ObjectId(), subscriptionId, ...shared })),
-    tx,
-  );
-  store.afterCommit(tx, () => recipients.forEach((id) => store.onMail(id)));
+  const mail = recipients.map((subscriptionId) => ({ _id: new ObjectId(), subscriptionId, ...shared }));
+  await store.outbox.insertMany(mail, tx);
+  store.afterCommit(tx, () => mail.forEach(({ subscriptionId, _id }) => store.onMail(subscriptionId, _id)));
 }
 
 function concerns(filter: SubscriptionFilter, instances: VnfIdentity[]): boolean {
@@ -86,4 +84,8 @@ function concerns(filter: SubscriptionFilter, instances: VnfIdentity[]): boolean
 export async function waitingMail(store: Store, subscriptionId: string, limit: number): Promise<OutboxDoc[]> {
   const mail = store.outbox.find({ subscriptionId }, { sort: { order: 1 }, limit, readConcern: 'majority' });
   return (await mail.toArray()).map(readable);
+}
+
+export function firstMail(store: Store, subscriptionId: string): Promise<Pick<OutboxDoc, '_id' | 'createdAt'> | null> {
+  return store.outbox.findOne({ subscriptionId }, { sort: { order: 1 }, projection: { createdAt: 1 } });
 }

@@ -1,4 +1,4 @@
-import { GridFSBucket, type ClientSession, type Collection, type Db, type MongoClient } from 'mongodb';
+import { GridFSBucket, type ClientSession, type Collection, type Db, type MongoClient, type ObjectId } from 'mongodb';
 import type { AgentDoc } from './agents.js';
 import type * as Doc from './documents.js';
 import type { MonitorDoc } from './monitors.js';
@@ -42,8 +42,8 @@ export class Store {
   readonly meta: Collection<Doc.MetaDoc>;
   readonly packageFiles: GridFSBucket;
 
-  /** Told of each subscription that a committed transaction left mail for. The sweeper makes up for lost calls. */
-  onMail: (subscriptionId: string) => void = () => undefined;
+  /** Told of each piece of mail that a committed transaction left. The sweeper makes up for lost calls. */
+  onMail: (subscriptionId: string, mailId: ObjectId) => void = () => undefined;
   /** Told of each change of state that this process has committed. */
   onTransition: (occurrence: Doc.OccurrenceDoc) => void = () => undefined;
   private readonly afterwards = new WeakMap<Tx, (() => void)[]>();

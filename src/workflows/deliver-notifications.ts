@@ -1,4 +1,5 @@
-import { condition, continueAsNew, defineSignal, setHandler, sleep, workflowInfo } from '@temporalio/workflow';
+import { condition, continueAsNew, defineSignal, setHandler, sleep } from '@temporalio/workflow';
+import { historyIsLong } from './history.js';
 import { MAIL_SIGNAL } from './names.js';
 import { activity } from './proxies.js';
 
@@ -13,7 +14,7 @@ export async function deliverNotifications(subscriptionId: string, failures = 0)
   });
 
   while (await condition(() => mail.waiting, LINGER)) {
-    if (workflowInfo().continueAsNewSuggested) await continueAsNew(subscriptionId, failures);
+    if (historyIsLong()) await continueAsNew(subscriptionId, failures);
     mail.waiting = false;
     const { more, retryInMs } = await activity('deliver notifications').deliver(subscriptionId, failures);
     mail.waiting ||= more;

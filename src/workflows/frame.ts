@@ -1,6 +1,7 @@
 import { CancellationScope, condition, defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
 import type { LcmOperationState } from '../schemas/lcm-states.js';
 import { CANCELLED, failureOf, problemOf } from './failures.js';
+import { historyIsLong } from './history.js';
 import { REFRESH_SIGNAL } from './names.js';
 import { Operation } from './operation.js';
 import { applySteps } from './runner.js';
@@ -39,7 +40,8 @@ export function runOperation(occurrenceId: string, script: Script): Promise<LcmO
   return CancellationScope.nonCancellable(async () => {
     await operation.load();
     while (!operation.status.final) {
-      if (wornOut()) await operation.handOver();
+      // A run that waits for a decision stays, since its timeline shows the operator what failed.
+      if (wornOut() || (operation.status.running && historyIsLong())) await operation.handOver();
       if (operation.status.state === 'STARTING') await start(operation, script);
       else if (operation.status.running) await process(operation, script);
       else {

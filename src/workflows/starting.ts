@@ -1,4 +1,5 @@
-import { sleep, workflowInfo } from '@temporalio/workflow';
+import { sleep } from '@temporalio/workflow';
+import { historyIsLong } from './history.js';
 import type { Operation } from './operation.js';
 import { activity } from './proxies.js';
 
@@ -14,7 +15,7 @@ export async function obtainGrant(operation: Operation): Promise<void> {
   while (answer.waitSeconds !== undefined) {
     await sleep(answer.waitSeconds * 1000, { summary: 'wait for the NFVO' });
     // An NFVO may take days. The next run polls the same grant.
-    if (workflowInfo().continueAsNewSuggested) await operation.handOver();
+    if (historyIsLong()) await operation.handOver();
     answer = await activity('poll the grant').requestGrant(operation.ref);
   }
 }

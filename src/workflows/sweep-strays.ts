@@ -1,4 +1,5 @@
-import { continueAsNew, sleep, workflowInfo } from '@temporalio/workflow';
+import { continueAsNew, sleep } from '@temporalio/workflow';
+import { historyIsLong } from './history.js';
 import { activity } from './proxies.js';
 
 /** A VIM cannot be fenced, so a create that was cut off may still land. This removes it, at once and again later. */
@@ -7,6 +8,6 @@ export async function sweepStrays(occurrenceId: string): Promise<void> {
     const { waitSeconds } = await activity('remove what is marked but not recorded').sweep(occurrenceId);
     if (waitSeconds === undefined) return;
     await sleep(waitSeconds * 1000, { summary: 'wait for late arrivals' });
-    if (workflowInfo().continueAsNewSuggested) await continueAsNew(occurrenceId);
+    if (historyIsLong()) await continueAsNew(occurrenceId);
   }
 }

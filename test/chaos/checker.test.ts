@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { checkEnds, checkOutcomes, REFUSAL } from '../../chaos/checker/checker.js';
-import { checkNotifications, lateRepeats } from '../../chaos/checker/notifications.js';
+import { checkDelays, checkNotifications, lateRepeats } from '../../chaos/checker/notifications.js';
 import { Dice } from '../../chaos/dice.js';
 import { Secrets } from '../../chaos/secrets.js';
 
@@ -28,6 +28,17 @@ describe('the chaos checker', () => {
   it('allows repeated notifications, and counts those that come late', () => {
     expect(faultsIn(inbox('0112324567').received)).to.deep.equal([]);
     expect(lateRepeats(inbox('0112324567'))).to.equal(1);
+  });
+
+  it('finds a delivery that stood still', () => {
+    const inboxes = [
+      { name: 'one', delays: [0.1, 2950.2, 0.3] },
+      { name: 'two', delays: [899] },
+    ];
+
+    expect(checkDelays(inboxes, 900)).to.deep.equal([
+      { rule: 'notified', detail: 'one got a notification 2950 s after its event.' },
+    ]);
   });
 
   it('misses any one notification, and any two that changed places', () => {

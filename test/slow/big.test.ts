@@ -5,8 +5,8 @@ import { cp, link, packageOf, vdu } from '../support/vnfs.js';
 
 const VMS = 500;
 const PARALLEL = 32;
-/** Temporal warns at 10,240 events or 10 MiB, and ends a workflow at five times as much. */
-const MAX_HISTORY = { events: 6000, bytes: 4 * 2 ** 20 };
+/** What a worker may have to replay within one workflow task: a short history, and then a page of steps. */
+const MAX_HISTORY = { events: 2000, bytes: 4 * 2 ** 20 };
 
 describe(`a VNF of ${VMS} VMs`, function () {
   this.timeout(1_800_000);
