@@ -20,6 +20,17 @@ describe('The OpenStack driver with many resources at once', () => {
     expect(stage.count(/^GET .*networks/)).to.equal(reads);
   });
 
+  it('makes each port with address pairs alone, since Neutron’s bulk form drops them', async () => {
+    const { bench } = stage;
+    const { id: networkId } = await bench.network('net', '10.1.0.0/24');
+    const spec = { networkId, addresses: [], allowedAddresses: ['10.1.0.200'] };
+
+    await Promise.all(names.map((name) => bench.make(bench.driver.ports, name, { ...spec, name })));
+
+    expect(stage.count(/^POST .*ports/)).to.equal(10);
+    expect(await portNames()).to.have.members(names);
+  });
+
   it('refuses only the port that is at fault, and makes no other twice', async () => {
     const { bench } = stage;
     const { id: networkId } = await bench.network('net', '10.1.0.0/24');

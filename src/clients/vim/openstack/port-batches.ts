@@ -16,6 +16,17 @@ interface Order {
 /** So many creates on one network go out by themselves, at once. */
 const SINGLES = 3;
 
+/** Neutron's bulk form is code of its own, which in Zed drops address pairs silently. These members it is known to keep. */
+const KEPT_IN_BULK = [
+  'name',
+  'description',
+  'network_id',
+  'mac_address',
+  'fixed_ips',
+  'security_groups',
+  'binding:vnic_type',
+];
+
 /**
  * Creates ports. Creates that run side by side on one network collide in Neutron's database and are repeated there, so
  * beyond a few they go out together, in its bulk form.
@@ -29,7 +40,8 @@ export class PortBatches {
   async create(members: PortMembers, signal: AbortSignal): Promise<Port> {
     const { network_id: networkId } = members;
     try {
-      const batched = this.count(networkId, 1) > SINGLES && (await this.inBatch({ members, signal }));
+      const batched =
+        this.count(networkId, 1) > SINGLES && suitsBulk(members) && (await this.inBatch({ members, signal }));
       return batched || (await this.client.create(PORT, members, signal));
     } finally {
       this.count(networkId, -1);
@@ -64,6 +76,10 @@ export class PortBatches {
     else this.open.delete(networkId);
     return count;
   }
+}
+
+function suitsBulk(members: PortMembers): boolean {
+  return Object.entries(members).every(([name, value]) => value === undefined || KEPT_IN_BULK.includes(name));
 }
 
 /** Asked by `throwIfAborted`, since that is where a worker that was frozen learns of it. */
