@@ -1,10 +1,11 @@
-// Runs the benchmarks that have a target. See docs/performance.md.
+// Runs the benchmarks of operations and queries. See docs/performance.md.
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Argument, Command, InvalidArgumentError, Option } from 'commander';
 import { supervised } from '../src/cli/server/launch.js';
 import { big } from './big.js';
 import { burst } from './burst.js';
+import { cost } from './cost.js';
 import { failover } from './failover.js';
 import { CONTENDERS, lab } from './lab.js';
 import { list } from './list.js';
@@ -13,7 +14,7 @@ import { memory } from './memory.js';
 import { machine, watchLoad } from './support/report.js';
 import { startRig } from './support/rig.js';
 
-const BENCHMARKS = { lab, burst, big, list, lookup, failover, memory };
+const BENCHMARKS = { lab, burst, big, list, lookup, failover, memory, cost };
 const NAMES = Object.keys(BENCHMARKS) as (keyof typeof BENCHMARKS)[];
 const PEER = fileURLToPath(new URL('../../shared/tacker-peer', import.meta.url));
 

@@ -71,14 +71,14 @@ export async function startRig(teardown: Teardown, profiles?: string) {
       teardown.add(() => sandbox.close());
       return sandbox;
     },
-    /** Returns a function that tells who has used the processors since this call. */
+    /** Returns a function that tells who has used the processors since this call, for each of `shares`. */
     watchProcessors(server: { pid: number }) {
       const [temporal, mongodb] = embeddedPids(folder);
       const pids = { worker: server.pid, Temporal: temporal, MongoDB: mongodb, 'benchmark and sandbox': process.pid };
       const before = Object.values(pids).map(processorSeconds);
-      return () =>
+      return (shares = 1) =>
         Object.entries(pids)
-          .map(([name, pid], index) => `${name} ${(processorSeconds(pid) - before[index]).toFixed(1)} s`)
+          .map(([name, pid], index) => `${name} ${((processorSeconds(pid) - before[index]) / shares).toFixed(2)} s`)
           .join(', ');
     },
   };
