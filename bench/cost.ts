@@ -1,5 +1,4 @@
 // What each operation of a ten-VM VNF costs in processor time and storage, on the sandbox. It has no target.
-import { Client, Connection } from '@temporalio/client';
 import { OCCURRENCES } from '../test/support/client.js';
 import { median } from './support/report.js';
 import type { Rig } from './support/rig.js';
@@ -12,9 +11,7 @@ export async function cost(rig: Rig) {
   const [server, sandbox] = await Promise.all([rig.serve(), rig.sandbox()]);
   const { api, db } = server;
   await api.onboard(await vnfPackage([VMS]));
-  const connection = await Connection.connect({ address: rig.temporalAddress });
-  rig.teardown.add(() => connection.close());
-  const { workflow } = new Client({ connection });
+  const { workflow } = await rig.temporal();
   const newLife = async () => managedLife(api, await api.create(VNFD_ID), sandbox.connection, VMS);
 
   const warmUp = await newLife();

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { Client, Connection } from '@temporalio/client';
 import { MongoClient } from 'mongodb';
 import { startBackends } from '../../src/cli/server/backends.js';
 import type { Teardown } from '../../src/cli/server/teardown.js';
@@ -65,6 +66,11 @@ export async function startRig(teardown: Teardown, profiles?: string) {
     teardown,
     temporalAddress: temporalEnv.TEMPORAL_ADDRESS,
     serve,
+    async temporal() {
+      const connection = await Connection.connect({ address: temporalEnv.TEMPORAL_ADDRESS });
+      teardown.add(() => connection.close());
+      return new Client({ connection });
+    },
     /** An empty cloud, in this process. */
     async sandbox() {
       const sandbox = await startSandbox();

@@ -3,7 +3,7 @@ import { SUBSCRIPTIONS } from '../support/client.js';
 import { startSubscriber, type Answerer } from '../support/peers.js';
 import { useStack } from '../support/stack.js';
 import { WEB, webPackage } from '../support/vnfs.js';
-import { until } from '../support/wait.js';
+import { latch, until } from '../support/wait.js';
 
 describe('a stream of notifications', function () {
   this.timeout(300_000);
@@ -23,17 +23,16 @@ describe('a stream of notifications', function () {
   }
 
   it('sends no signal for what waits behind another notification, and delivers it all the same', async () => {
-    let release!: () => void;
-    const released = new Promise<void>((resolve) => (release = resolve));
+    const gate = latch();
     const subscriber = await subscribe(async ({ method }) => {
-      if (method === 'POST') await released;
+      if (method === 'POST') await gate.opened;
       return { status: 204 };
     });
     const ids = [await stack.api.create(WEB)];
     await until('the first delivery', () => subscriber.calls.some(({ method }) => method === 'POST'));
 
     while (ids.length < 30) ids.push(await stack.api.create(WEB));
-    release();
+    gate.open();
 
     await until('the backlog', () => subscriber.told().length === ids.length);
     expect(subscriber.told()).to.deep.equal(ids);
