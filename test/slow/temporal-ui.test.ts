@@ -43,10 +43,12 @@ suite(`the Temporal UI${chromiumPath ? '' : ' (skipped: no chromium on PATH or i
     sandbox.setQuota({ instances: 3 });
     const { id, instanceId } = await startWeb(stack, {}, { vnfInstanceName: 'shop' });
     await api.settled(id, 'FAILED_TEMP');
-    const query = `VnfOperationState="FAILED_TEMP" AND ExecutionStatus="Running" AND TaskQueue="${stack.taskQueue}"`;
+    // The list begins with what is running, and other tests leave more than a page of that in this Temporal.
+    const own = `TaskQueue="${stack.taskQueue}"`;
+    const query = `VnfOperationState="FAILED_TEMP" AND ExecutionStatus="Running" AND ${own}`;
     await until('the search index', async () => (await stack.temporal.workflow.count(query)).count === 1);
 
-    await page.goto(`${temporalUi}/namespaces/default/workflows`);
+    await page.goto(`${temporalUi}/namespaces/default/workflows?query=${encodeURIComponent(own)}`);
     const other = page.getByRole('link', { name: healthy.occurrence.id, exact: true });
     await other.waitFor();
     await page.getByTestId('toggle-manual-query').click();
