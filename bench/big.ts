@@ -1,6 +1,6 @@
 // One large instantiation on the sandbox, beside one a tenth of its size.
 import { showCalls } from './support/calls.js';
-import { compare, show } from './support/report.js';
+import { compare, inSeconds, show } from './support/report.js';
 import type { Rig } from './support/rig.js';
 import { interleave, secondsOf } from './support/timing.js';
 import { instantiation, VNFD_ID, vnfPackage } from './support/vnf.js';
@@ -18,7 +18,7 @@ export async function big(rig: Rig, options: { runs: number; vms: number; calls?
     sandbox.intercept(({ method, path, moment }) => moment === 'before' && calls.push(`${method} ${path}`));
     const processors = rig.watchProcessors(server);
     const seconds = await secondsOf(() => api.run(id, 'instantiate', instantiation(sandbox.connection, size)));
-    console.error(`  ${size} VMs in ${seconds.toFixed(1)} s. Processor time: ${processors()}`);
+    console.error(`  ${size} VMs in ${seconds.toFixed(1)} s. Processor time: ${inSeconds(processors())}`);
     const running = sandbox.vms().filter(({ state }) => state === 'running').length;
     if (running !== size) throw new Error(`The sandbox runs ${running} VMs, not ${size}.`);
     return { seconds, calls };

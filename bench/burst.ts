@@ -2,7 +2,7 @@
 import { OCCURRENCES } from '../test/support/client.js';
 import { startEmptyWorkflows } from './burst/empty.js';
 import { RUNNING } from './support/api.js';
-import { compare, judge, show, sum } from './support/report.js';
+import { compare, inSeconds, judge, show, sum } from './support/report.js';
 import type { Rig } from './support/rig.js';
 import { interleave, poll, secondsOf } from './support/timing.js';
 import { instantiation, VNFD_ID, vnfPackage } from './support/vnf.js';
@@ -30,7 +30,7 @@ export async function burst(rig: Rig, { runs, vnfs }: { runs: number; vnfs: numb
       // One poll for all, since one for each would be a load of its own.
       await poll('the instantiations to end', 200, async () => (await api.get(ANY_RUNNING)).length === 0);
     });
-    console.error(`  ${count} instantiations in ${seconds.toFixed(1)} s. Processor time: ${processors()}`);
+    console.error(`  ${count} instantiations in ${seconds.toFixed(1)} s. Processor time: ${inSeconds(processors())}`);
 
     const ends = await Promise.allSettled(starts.map(async (start) => api.completed(await start)));
     const failed = ends.filter((end) => end.status === 'rejected');
@@ -43,7 +43,7 @@ export async function burst(rig: Rig, { runs, vnfs }: { runs: number; vnfs: numb
   async function workflows(count: number) {
     const processors = rig.watchProcessors(empty);
     const seconds = await secondsOf(() => Promise.all(Array.from({ length: count }, () => empty.run())));
-    console.error(`  ${count} empty workflows in ${seconds.toFixed(1)} s. Processor time: ${processors()}`);
+    console.error(`  ${count} empty workflows in ${seconds.toFixed(1)} s. Processor time: ${inSeconds(processors())}`);
     return count / seconds;
   }
 

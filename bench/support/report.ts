@@ -22,6 +22,12 @@ export function spread(values: number[], unit: string, digits = 2) {
   return `median ${middle} ${unit}, from ${least} to ${most}`;
 }
 
+export function inSeconds(times: Record<string, number>) {
+  return Object.entries(times)
+    .map(([name, seconds]) => `${name} ${seconds.toFixed(2)} s`)
+    .join(', ');
+}
+
 export function show(what: string, values: number[], unit: string, digits?: number) {
   console.log(`${what}: ${spread(values, unit, digits)}`);
 }

@@ -77,15 +77,15 @@ export async function startRig(teardown: Teardown, profiles?: string) {
       teardown.add(() => sandbox.close());
       return sandbox;
     },
-    /** Returns a function that tells who has used the processors since this call, for each of `shares`. */
+    /** Returns a function that gives the processor seconds of each party since this call. */
     watchProcessors(server: { pid: number }) {
       const [temporal, mongodb] = embeddedPids(folder);
       const pids = { worker: server.pid, Temporal: temporal, MongoDB: mongodb, 'benchmark and sandbox': process.pid };
       const before = Object.values(pids).map(processorSeconds);
-      return (shares = 1) =>
-        Object.entries(pids)
-          .map(([name, pid], index) => `${name} ${((processorSeconds(pid) - before[index]) / shares).toFixed(2)} s`)
-          .join(', ');
+      return () =>
+        Object.fromEntries(
+          Object.entries(pids).map(([name, pid], index) => [name, processorSeconds(pid) - before[index]]),
+        );
     },
   };
 }
