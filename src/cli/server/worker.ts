@@ -12,9 +12,13 @@ const SPARE_SLOTS = 100;
 
 /**
  * The SDK breaks off workflow code that runs for 5 s by the wall clock, as any does in a process that was frozen, and
- * Node then aborts with a corrupt async stack. Ours has no loop that could spin. The SDK's types lack this option.
+ * Node then aborts with a corrupt async stack. Node also starts a thread to watch each call that has a time limit. Our
+ * code has no loop that could spin, and no option of the SDK takes the limit away.
  */
-const NO_WATCHDOG = { isolateExecutionTimeout: '24 days' };
+class UnwatchedWorker extends Worker {
+  protected static override createWorkflowCreator: (typeof Worker)['createWorkflowCreator'] = (bundle, options, log) =>
+    super.createWorkflowCreator(bundle, Object.assign({ ...options }, { isolateExecutionTimeoutMs: undefined }), log);
+}
 
 let runtimeLog: Log | undefined;
 
@@ -30,8 +34,7 @@ export async function startWorker(
   });
   teardown.add(() => connection.close());
   const slots = services.settings['worker.slots'];
-  const worker = await Worker.create({
-    ...NO_WATCHDOG,
+  const worker = await UnwatchedWorker.create({
     connection,
     namespace,
     taskQueue: services.settings['temporal.taskQueue'],
