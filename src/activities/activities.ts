@@ -24,7 +24,7 @@ const outside = {
   deliver,
   sweep,
 };
-const inside = { readStatus, enterState, markCancelled, nextPage };
+const inside = { readStatus, enterState, markCancelled, nextPage, requestGrant };
 
 /** Functions as a workflow calls them: without their first argument. */
 type Bound<T> = {

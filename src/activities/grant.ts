@@ -14,7 +14,7 @@ import type { Attempt } from './supervise.js';
 /** Stores the grant, or says how long to wait before asking again. An undecided grant is polled, never asked for anew. */
 export async function requestGrant(attempt: Attempt, ref: OccurrenceRef): Promise<{ waitSeconds?: number }> {
   const { store, nfvo, settings, signal } = attempt;
-  attempt.takeSlot('the NFVO');
+  if (!nfvo.builtIn) attempt.takeSlot('the NFVO');
   const starting = await loadStarting(attempt, ref);
   const { occurrence } = starting;
   if (occurrence.grant) return {};

@@ -29,7 +29,7 @@ export async function look({ store, vims, signal, takeSlot }: Attempt, ref: Occu
   await store.transaction(async (tx) => {
     await fence(store, tx, ref);
     await annotate(store, ref, { $set: { strays } }, tx);
-    await changeResources(store, tx, vnfInstanceId, { put, forget });
+    await changeResources(store, tx, { instanceId: vnfInstanceId, put, forget });
   });
 }
 

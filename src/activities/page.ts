@@ -24,17 +24,18 @@ const PAGE_SIZE = 200;
  */
 export async function nextPage(attempt: Attempt, ref: OccurrenceRef, looked: boolean): Promise<Page | undefined> {
   const { store, settings } = attempt;
+  const pageOf = (open: StepOutline[]): Page => ({
+    steps: open.slice(0, PAGE_SIZE).map(({ index, phase, needs, label }) => ({ index, phase, needs, label })),
+    last: open.length <= PAGE_SIZE,
+    parallel: settings['operation.parallelSteps'],
+  });
   const occurrence = await getCurrent(store, ref);
   if (occurrence.stepsEpoch !== ref.epoch) {
     if (occurrence.resumed && !looked) return undefined;
-    await putSteps(store, occurrence, await stepsOf(attempt, occurrence));
+    const steps = await stepsOf(attempt, occurrence);
+    if (await putSteps(store, occurrence, steps)) return pageOf(steps);
   }
-  const open = await openSteps(store, ref.id, PAGE_SIZE + 1);
-  return {
-    steps: open.slice(0, PAGE_SIZE),
-    last: open.length <= PAGE_SIZE,
-    parallel: settings['operation.parallelSteps'],
-  };
+  return pageOf(await openSteps(store, ref.id, PAGE_SIZE + 1));
 }
 
 async function stepsOf(attempt: Attempt, occurrence: OccurrenceDoc): Promise<Step[]> {

@@ -16,6 +16,8 @@ export interface Status {
   final: boolean;
   decisions: Decision[];
   autoRollback: boolean;
+  /** No outside NFVO is asked for the grant. */
+  grantsItself?: boolean;
   cancelMode?: CancelMode;
   error?: ProblemDetails;
   vim?: string;
@@ -60,7 +62,7 @@ async function unlessRestored({ store }: Attempt, occurrence: OccurrenceDoc): Pr
   return occurrence.restored && occurrence.operationState === 'PROCESSING' ? park(store, occurrence) : occurrence;
 }
 
-function statusOf({ settings }: Attempt, occurrence: OccurrenceDoc): Status {
+function statusOf({ settings, nfvo }: Attempt, occurrence: OccurrenceDoc): Status {
   const { _id: id, epoch, operationState: state, decisions, cancelMode, error, vim } = occurrence;
   const autoRollback = settings['operation.autoRollback'] && decisions.includes('rollback');
   return {
@@ -70,6 +72,7 @@ function statusOf({ settings }: Attempt, occurrence: OccurrenceDoc): Status {
     final: isFinal(state),
     decisions,
     autoRollback,
+    grantsItself: nfvo.builtIn,
     cancelMode,
     error,
     vim,

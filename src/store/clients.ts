@@ -50,8 +50,8 @@ export async function removeClient(store: Store, id: string): Promise<void> {
     throw new Problem('NotFound', `There is no client ${id}. "vnfm client list" shows them.`);
 }
 
-export async function hasHadClients({ meta }: Store): Promise<boolean> {
-  return (await meta.findOne({ _id: META_ID }, { projection: { hasHadClients: 1 } }))?.hasHadClients === true;
+export async function hasHadClients(store: Store): Promise<boolean> {
+  return (await store.byId(store.meta, META_ID))?.hasHadClients === true;
 }
 
 export async function isSecretOf(client: ClientDoc | undefined, secret: string): Promise<boolean> {

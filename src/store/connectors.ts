@@ -6,7 +6,7 @@ import { FORMAT, readable, type ConnectorDoc, type ConnectorUse, type InstanceDo
 import type { Store, Tx } from './store.js';
 
 export async function getConnector(store: Store, id: string, tx?: Tx): Promise<ConnectorDoc> {
-  const connector = readable(await store.connectors.findOne({ _id: id }, tx));
+  const connector = readable(await store.byId(store.connectors, id, tx));
   if (connector) return connector;
   throw new Problem(
     'NotFound',

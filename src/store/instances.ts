@@ -15,7 +15,7 @@ import { post } from './outbox.js';
 import type { Store, Tx } from './store.js';
 
 export async function getInstance(store: Store, id: string, tx?: Tx): Promise<InstanceDoc> {
-  const instance = readable(await store.instances.findOne({ _id: id }, tx));
+  const instance = readable(await store.byId(store.instances, id, tx));
   if (instance) return instance;
   throw new Problem('NotFound', `There is no VNF instance ${id}. GET /vnflcm/v1/vnf_instances lists them.`);
 }
@@ -81,7 +81,7 @@ export function secretFields(
 }
 
 export async function getLayout(store: Store, instanceId: string, tx?: Tx): Promise<Layout | undefined> {
-  const found = readable(await store.layouts.findOne({ _id: instanceId }, tx));
+  const found = readable(await store.byId(store.layouts, instanceId, tx));
   return found ? store.sealer.open(found.layout) : undefined;
 }
 

@@ -34,7 +34,7 @@ export class Fenced extends Problem {
 export const FIRST_CHECK_MS = 3000;
 
 export async function getOccurrence(store: Store, id: string, tx?: Tx): Promise<OccurrenceDoc> {
-  const occurrence = readable(await store.occurrences.findOne({ _id: id }, tx));
+  const occurrence = readable(await store.byId(store.occurrences, id, tx));
   if (occurrence) return occurrence;
   throw new Problem('NotFound', `There is no operation occurrence ${id}. GET /vnflcm/v1/vnf_lcm_op_occs lists them.`);
 }
@@ -46,8 +46,8 @@ export async function getCurrent(store: Store, { id, epoch }: OccurrenceRef): Pr
 }
 
 /** Empty if there is no such occurrence. */
-export async function logIdsOf({ occurrences }: Store, id: string): Promise<LogIds> {
-  const found = await occurrences.findOne({ _id: id }, { projection: { vnfInstanceId: 1, requestId: 1 } });
+export async function logIdsOf(store: Store, id: string): Promise<LogIds> {
+  const found = await store.byId(store.occurrences, id);
   return found ? { requestId: found.requestId, vnfInstanceId: found.vnfInstanceId, occurrenceId: id } : {};
 }
 
@@ -136,7 +136,7 @@ export function fence(store: Store, tx: Tx, ref: OccurrenceRef): Promise<void> {
 }
 
 export async function getPlan(store: Store, occurrenceId: string, tx?: Tx): Promise<Plan | undefined> {
-  const found = readable(await store.plans.findOne({ _id: occurrenceId }, tx));
+  const found = readable(await store.byId(store.plans, occurrenceId, tx));
   return found ? store.sealer.open(found.plan) : undefined;
 }
 

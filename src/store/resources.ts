@@ -10,8 +10,10 @@ export async function getResources(
   instanceId: string,
   { uids, tx }: { uids?: string[]; tx?: Tx } = {},
 ): Promise<Resource[]> {
-  const filter = uids ? { _id: { $in: uids.map((uid) => idOf(instanceId, uid)) } } : { instanceId };
-  const documents = await store.resources.find(filter, tx).toArray();
+  const ids = uids?.map((uid) => idOf(instanceId, uid));
+  const documents = await (ids
+    ? store.byIds(store.resources, ids, tx)
+    : store.resources.find({ instanceId }, tx).toArray());
   return documents
     .map(readable)
     .map(({ spec, vimId, built, port }) => ({ spec, vimId, built, port }))
@@ -29,15 +31,14 @@ export interface RecordChange {
 export async function changeResources(
   store: Store,
   tx: Tx,
-  instanceId: string,
-  { put = [], forget = [] }: RecordChange,
+  ...changes: (RecordChange & { instanceId: string })[]
 ): Promise<void> {
-  const writes = [
+  const writes = changes.flatMap(({ instanceId, put = [], forget = [] }) => [
     ...put.map((resource) => {
       const replacement: Omit<ResourceDoc, '_id'> = { format: FORMAT, instanceId, ...resource };
       return { replaceOne: { filter: { _id: idOf(instanceId, resource.spec.uid) }, replacement, upsert: true } };
     }),
     ...forget.map((uid) => ({ deleteOne: { filter: { _id: idOf(instanceId, uid) } } })),
-  ];
+  ]);
   if (writes.length > 0) await store.resources.bulkWrite(writes, tx);
 }

@@ -1,13 +1,12 @@
 import type { Step } from '../planning/diff.js';
 import { FORMAT, readable, type OccurrenceDoc, type StepDoc } from './documents.js';
 import { Fenced, type OccurrenceRef } from './occurrences.js';
-import { changeResources, type RecordChange } from './resources.js';
 import type { Store, Tx } from './store.js';
 
 const idOf = ({ id, epoch }: OccurrenceRef, index: number): string => `${id}/${epoch}/${index}`;
 
-/** Stores the steps of the occurrence's present epoch, unless another attempt has. */
-export function putSteps(store: Store, occurrence: OccurrenceDoc, steps: Step[]): Promise<void> {
+/** Stores the steps of the occurrence's present epoch, unless another attempt has. Returns whether it did. */
+export function putSteps(store: Store, occurrence: OccurrenceDoc, steps: Step[]): Promise<boolean> {
   const { _id: id, epoch, vnfInstanceId: instanceId, resumed } = occurrence;
   const shared = {
     format: FORMAT,
@@ -26,6 +25,7 @@ export function putSteps(store: Store, occurrence: OccurrenceDoc, steps: Step[])
       tx,
     );
     if (first.matchedCount > 0 && documents.length > 0) await store.steps.insertMany(documents, tx);
+    return first.matchedCount > 0;
   });
 }
 
@@ -60,14 +60,6 @@ export async function beginStep(store: Store, ref: OccurrenceRef, index: number)
   if (step) return readable(step);
   if (await store.steps.findOne({ _id })) return undefined;
   throw new Fenced();
-}
-
-/** Writes what a step did, if this is still its latest attempt. Only the step's own documents are touched. */
-export function recordStep(store: Store, step: StepDoc, change: RecordChange, done: boolean): Promise<void> {
-  return store.transaction(async (tx) => {
-    await touchStep(store, tx, step, { done });
-    await changeResources(store, tx, step.instanceId, change);
-  });
 }
 
 /**

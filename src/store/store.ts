@@ -1,4 +1,13 @@
-import { GridFSBucket, type ClientSession, type Collection, type Db, type MongoClient, type ObjectId } from 'mongodb';
+import {
+  GridFSBucket,
+  type ClientSession,
+  type Collection,
+  type Db,
+  type Filter,
+  type MongoClient,
+  type ObjectId,
+} from 'mongodb';
+import { SharedReads } from '../schemas/sharing.js';
 import type { AgentDoc } from './agents.js';
 import type * as Doc from './documents.js';
 import type { MonitorDoc } from './monitors.js';
@@ -46,6 +55,7 @@ export class Store {
   onMail: (subscriptionId: string, mailId: ObjectId) => void = () => undefined;
   /** Told of each change of state that this process has committed. */
   onTransition: (occurrence: Doc.OccurrenceDoc) => void = () => undefined;
+  private readonly reads = new SharedReads<{ _id: string }[], string[]>(0);
   private readonly afterwards = new WeakMap<Tx, (() => void)[]>();
 
   constructor(
@@ -79,6 +89,26 @@ export class Store {
     this.fetchedPackages = db.collection('fetchedPackages');
     this.meta = db.collection('meta');
     this.packageFiles = new GridFSBucket(db, { bucketName: 'packageFiles' });
+  }
+
+  /**
+   * The documents with these ids. Outside a transaction, callers at the same time share one query, and so may share a
+   * document: none may change it.
+   */
+  async byIds<T extends { _id: string }>(collection: Collection<T>, ids: string[], tx?: Tx): Promise<T[]> {
+    const read = (lists: string[][]): Promise<T[]> => {
+      const all = [...new Set(lists.flat())];
+      const filter = { _id: all.length === 1 ? all[0] : { $in: all } } as Filter<T>;
+      return collection.find<T>(filter, tx).toArray();
+    };
+    if (tx) return read([ids]);
+    const wanted = new Set(ids);
+    const found = (await this.reads.join(collection.collectionName, ids, read)) as T[];
+    return found.filter(({ _id }) => wanted.has(_id));
+  }
+
+  async byId<T extends { _id: string }>(collection: Collection<T>, id: string, tx?: Tx): Promise<T | null> {
+    return (await this.byIds(collection, [id], tx))[0] ?? null;
   }
 
   /** `work` is run again after a conflict, so it may have no effect outside MongoDB. */

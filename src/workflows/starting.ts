@@ -1,7 +1,7 @@
-import { sleep } from '@temporalio/workflow';
+import { CancellationScope, sleep } from '@temporalio/workflow';
 import { historyIsLong } from './history.js';
 import type { Operation } from './operation.js';
-import { activity } from './proxies.js';
+import { activity, bookkeeping } from './proxies.js';
 
 /** Corrects the record by what the VIM holds, which finds what was deleted behind our back or made without a reply. */
 export async function look(operation: Operation): Promise<void> {
@@ -11,7 +11,9 @@ export async function look(operation: Operation): Promise<void> {
 /** Asks the NFVO for a draft plan's resources, and waits for its decision (SOL003 9.3.2, 9.3.3). */
 export async function obtainGrant(operation: Operation): Promise<void> {
   operation.throwIfCancelled();
-  let answer = await activity('ask for the grant').requestGrant(operation.ref);
+  let answer = await (operation.status.grantsItself
+    ? CancellationScope.nonCancellable(() => bookkeeping('grant the request').requestGrant(operation.ref))
+    : activity('ask for the grant').requestGrant(operation.ref));
   while (answer.waitSeconds !== undefined) {
     await sleep(answer.waitSeconds * 1000, { summary: 'wait for the NFVO' });
     // An NFVO may take days. The next run polls the same grant.

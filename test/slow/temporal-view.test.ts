@@ -88,7 +88,7 @@ describe('an operation in Temporal', () => {
 
     expect(await handle(id).result()).to.equal('COMPLETED');
     // A decision is no local activity, which could change the record before Temporal has stored the update.
-    const labels = ['ask for the grant', 'create port web-0/web_mgmt', 'retry: enter PROCESSING', 'look at the VIM'];
+    const labels = ['create port web-0/web_mgmt', 'retry: enter PROCESSING', 'look at the VIM'];
     expect(await labelsOf(stack, id)).to.include.members(labels);
   });
 

@@ -34,7 +34,7 @@ export async function recordHistories(only?: string) {
   };
   try {
     await stack.api.onboard(await webPackage());
-    for (const scenes of [operations, monitoring, failures, cancels, deliveries, grants])
+    for (const scenes of [operations, monitoring, failures, cancels, deliveries, grants, ownGrant])
       if (scenes.name === (only ?? scenes.name)) await scenes(stack, keep);
     return files;
   } finally {
@@ -160,4 +160,11 @@ async function grants(stack: Stack, keep: Keep) {
   nfvo.onGrant = () => ({ status: 403 });
   await keep('refused-grant', (await stack.api.settled((await startWeb(stack)).id, 'ROLLED_BACK')).id);
   nfvo.close();
+}
+
+/** The built-in NFVO's grant is a local activity. */
+async function ownGrant(stack: Stack, keep: Keep) {
+  const { id } = await startWeb(stack);
+  await stack.api.settled(id);
+  await keep('own-grant', id);
 }

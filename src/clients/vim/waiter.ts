@@ -15,6 +15,8 @@ const INTERVALS = [
 const LONGEST_INTERVAL_MS = 4000;
 /** Many waits that are not over at once mean a busy VIM, which each poll slows down further. */
 const CROWD = { waits: 3, afterMs: 1000, everyMs: 1000 };
+/** So do two, if no wait at all has ended for so long. */
+const STANDSTILL = { waits: 2, afterMs: 2000 };
 const THOROUGH_EVERY = 4;
 const GRACE_MS = 15_000;
 
@@ -22,6 +24,8 @@ const GRACE_MS = 15_000;
 export class Waiter {
   private readonly alarms = new Map<number, { timer: NodeJS.Timeout; sleepers: Set<() => void> }>();
   private waits = 0;
+  /** When a wait last ended, or the first of the present ones began. */
+  private movedAt = 0;
 
   constructor(private readonly timeoutSeconds: number) {}
 
@@ -32,11 +36,12 @@ export class Waiter {
     signal: AbortSignal,
     atLeastSeconds = 0,
   ): Promise<T> {
-    this.waits++;
+    if (this.waits++ === 0) this.movedAt = performance.now();
     try {
       return await this.poll(goal, look, signal, Math.max(this.timeoutSeconds, atLeastSeconds));
     } finally {
       this.waits--;
+      this.movedAt = performance.now();
     }
   }
 
@@ -76,7 +81,9 @@ export class Waiter {
 
   private intervalAfter(waitedMs: number): number {
     const usual = INTERVALS.find(({ untilMs }) => waitedMs < untilMs)?.everyMs ?? LONGEST_INTERVAL_MS;
-    return this.waits >= CROWD.waits && waitedMs > CROWD.afterMs ? Math.max(usual, CROWD.everyMs) : usual;
+    const isCrowded = this.waits >= CROWD.waits && waitedMs > CROWD.afterMs;
+    const standsStill = this.waits >= STANDSTILL.waits && performance.now() - this.movedAt > STANDSTILL.afterMs;
+    return isCrowded || standsStill ? Math.max(usual, CROWD.everyMs) : usual;
   }
 
   /** One timer for each beat: separate ones could fire too far apart for the reads to be shared. */

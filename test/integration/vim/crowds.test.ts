@@ -70,6 +70,13 @@ describe('The OpenStack driver with many resources at once', () => {
     stage.sandbox.configure({ buildMs: 3000 });
     await Promise.all(names.slice(0, 3).map((name) => stage.bench.server(name)));
     // A poll each 0.25 s would make twelve.
-    expect(stage.count(/status=BUILD/)).to.be.at.most(9);
+    expect(stage.count(/status=ACTIVE/)).to.be.at.most(9);
+  });
+
+  it('polls less often while two servers keep it waiting', async () => {
+    stage.sandbox.configure({ buildMs: 5000 });
+    await Promise.all(names.slice(0, 2).map((name) => stage.bench.server(name)));
+    // A poll each 0.25 s would make twenty.
+    expect(stage.count(/status=ACTIVE/)).to.be.at.most(15);
   });
 });

@@ -47,7 +47,7 @@ describe('The OpenStack driver on a cloud that misbehaves', () => {
     sandbox.addFault({ kind: 'drop', method: 'GET', path: '/servers', times: 1 });
     sandbox.addFault({ kind: 'error', method: 'GET', path: '/servers', status: 502, skip: 1, times: 1 });
     expect(await bench.server('vm')).to.include({ running: true });
-    const polls = sandbox.calls.filter(({ query }) => query === 'status=BUILD');
+    const polls = sandbox.calls.filter(({ query }) => query.startsWith('status=ACTIVE'));
     expect(polls.map(({ status }) => status)).to.deep.equal([undefined, 502, 200]);
   });
 
@@ -206,7 +206,7 @@ describe("The OpenStack driver's reads", () => {
 
     expect(built.filter(({ running }) => running)).to.have.length(30);
     expect(stage.count(/^GET .*\/servers\/detail/)).to.equal(1);
-    expect(stage.count(/^GET .*\/servers\?/)).to.be.within(2, 4);
+    expect(stage.count(/^GET .*\/servers\?/)).to.be.within(1, 2);
     expect(stage.count(/^GET .*\/servers\/[\da-f-]{36}/)).to.equal(0);
   });
 

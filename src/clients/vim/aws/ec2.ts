@@ -4,7 +4,7 @@ import type { Http } from '../../http/http.js';
 import type { Marker } from '../driver.js';
 import { LoginLatch } from '../login-latch.js';
 import { carrying, MARKER_KEY, markerText, OWNER_KEY, type Marked } from '../markers.js';
-import { abortable, SharedReads } from '../sharing.js';
+import { abortable, SharedReads } from '../../../schemas/sharing.js';
 import type { Poll, Waiter } from '../waiter.js';
 import type { Action, Input, Output } from './calls.js';
 import type { Connection } from './connection.js';

@@ -1,5 +1,5 @@
 import { listOf, Problem } from '../../../schemas/errors.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import type { Connection } from './connection.js';
 import { filtersOf, type Ec2 } from './ec2.js';
 import { SUBNET, VPC } from './kinds.js';

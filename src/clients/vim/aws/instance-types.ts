@@ -1,7 +1,7 @@
 import type { Image, InstanceTypeInfo } from '@aws-sdk/client-ec2';
 import { listOf, Problem } from '../../../schemas/errors.js';
 import type { Size } from '../driver.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import { filtersOf, type Ec2 } from './ec2.js';
 import type { Home } from './home.js';
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { Problem } from '../../../schemas/errors.js';
 import { isTransient, type Http, type HttpRequest, type HttpResponse } from '../../http/http.js';
 import { LoginLatch } from '../login-latch.js';
-import { abortable } from '../sharing.js';
+import { abortable } from '../../../schemas/sharing.js';
 import type { Connection } from './connection.js';
 
 type Call = Pick<HttpRequest, 'method' | 'body' | 'headers'> & { path: string };

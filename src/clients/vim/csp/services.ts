@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { Problem } from '../../../schemas/errors.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import type { Waiter } from '../waiter.js';
 import { read, type Client } from './client.js';
 import { networkOf, portOf, wireText } from './ids.js';

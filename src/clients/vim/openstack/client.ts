@@ -4,7 +4,7 @@ import type { Http, HttpRequest } from '../../http/http.js';
 import type { Keystone, Login } from './keystone.js';
 import { refusal, unlessMissing, wordsOf } from './refusals.js';
 import { SERVICES, type Service } from './services.js';
-import { abortable, SharedReads } from '../sharing.js';
+import { abortable, SharedReads } from '../../../schemas/sharing.js';
 
 /** Where a kind of resource lives, and what the driver reads of it. */
 export interface Kind<T> {

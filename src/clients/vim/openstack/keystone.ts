@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isProblem, listOf, Problem } from '../../../schemas/errors.js';
 import { isTransient, type Http, type HttpResponse } from '../../http/http.js';
 import { LoginLatch } from '../login-latch.js';
-import { abortable } from '../sharing.js';
+import { abortable } from '../../../schemas/sharing.js';
 import type { Connection } from './connection.js';
 import { refusal, wordsOf } from './refusals.js';
 import { SERVICES, type Service } from './services.js';

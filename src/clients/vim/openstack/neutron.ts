@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isProblem } from '../../../schemas/errors.js';
 import type { FoundPort, Marker } from '../driver.js';
 import { carrying, markerIn, markerText, type Marked } from '../markers.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import type { Waiter } from '../waiter.js';
 import type { Kind, Client } from './client.js';
 import { isRefusal } from './refusals.js';

@@ -1,5 +1,5 @@
 import { isProblem, Problem } from '../../../schemas/errors.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import type { Client } from './client.js';
 import { PORT, type Port } from './neutron.js';
 

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { FoundServer, Marker } from '../driver.js';
 import { carrying, MARKER_KEY, markerIn } from '../markers.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import { pathOf, type Kind, type Query, type Client } from './client.js';
 import { ownerTag, uidTag } from './markers.js';
 import { unlessMissing } from './refusals.js';

@@ -10,9 +10,15 @@ import { sentence } from './refusals.js';
 import { foundServer, SERVER_ID, type Server, type ServerReader } from './server-reader.js';
 
 export function servers(client: Client, reader: ServerReader, waiter: Waiter): Collection<ServerSpec, FoundServer> {
-  async function built({ id, uid }: FoundServer, name: string, signal: AbortSignal): Promise<FoundServer | false> {
-    if (await reader.isListed(id, { status: 'BUILD' }, signal)) return false;
+  /** A list costs Nova least while it is empty, so most polls ask only whether the server is active. */
+  async function built(
+    { id, uid }: FoundServer,
+    name: string,
+    { thorough }: Poll,
+    signal: AbortSignal,
+  ): Promise<FoundServer | false> {
     if (uid && (await reader.isActive(id, uid, signal))) return { id, uid, state: 'ready', running: true };
+    if (!thorough || (await reader.isListed(id, { status: 'BUILD' }, signal))) return false;
     const server = await reader.show(id, signal);
     const item = server && foundServer(server);
     if (!item || item.state === 'broken') throw failedBuild(`${name} (${id})`, server);
@@ -62,7 +68,7 @@ export function servers(client: Client, reader: ServerReader, waiter: Waiter): C
     async complete(item, { name, bootupSeconds }, signal) {
       if (item.state === 'ready') return item;
       const goal = `server ${name} (${item.id}) to be built`;
-      return waiter.until(goal, () => built(item, name, signal), signal, bootupSeconds);
+      return waiter.until(goal, (poll) => built(item, name, poll, signal), signal, bootupSeconds);
     },
 
     async delete(id, marker, signal) {

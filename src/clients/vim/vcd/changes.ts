@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isProblem, Problem } from '../../../schemas/errors.js';
-import { abortable } from '../sharing.js';
+import { abortable } from '../../../schemas/sharing.js';
 import type { Call, Client } from './client.js';
 import { Patience } from './patience.js';
 import { Refusal, refusalOf } from './refusals.js';

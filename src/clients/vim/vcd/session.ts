@@ -1,7 +1,7 @@
 import { Problem } from '../../../schemas/errors.js';
 import { isTransient, type Http, type HttpRequest, type HttpResponse } from '../../http/http.js';
 import { LoginLatch } from '../login-latch.js';
-import { abortable } from '../sharing.js';
+import { abortable } from '../../../schemas/sharing.js';
 import type { Connection } from './connection.js';
 import { refusalOf, unreadable } from './refusals.js';
 import { parse } from './xml.js';

@@ -1,7 +1,7 @@
 import { Problem } from '../../../schemas/errors.js';
 import type { FoundServer, Marker } from '../driver.js';
 import { MARKER_KEY, markerIn } from '../markers.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import type { Entity } from './client.js';
 import { Changes, Devices } from './devices.js';
 import { inVmName, instanceUuid, KEYS, oldestFirst, tagOf, uuidPrefix } from './naming.js';

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Problem } from '../../../schemas/errors.js';
 import type { Collection, FoundPort, Marker, PortSpec } from '../driver.js';
-import { abortable } from '../sharing.js';
+import { abortable } from '../../../schemas/sharing.js';
 import { assign, randomMac, type Assigned } from './addresses.js';
 import { madeWhole } from './collection.js';
 import { ignoring } from './faults.js';

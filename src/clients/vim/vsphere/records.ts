@@ -1,6 +1,6 @@
 import type { Marker } from '../driver.js';
 import { checkMarker } from '../markers.js';
-import { SharedReads } from '../sharing.js';
+import { SharedReads } from '../../../schemas/sharing.js';
 import { ignoring } from './faults.js';
 import { oldestFirst, tagOf } from './naming.js';
 import type { Site } from './site.js';

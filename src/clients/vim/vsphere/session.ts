@@ -1,7 +1,7 @@
 import { isProblem, Problem } from '../../../schemas/errors.js';
 import { isTransient, type Http, type HttpResponse } from '../../http/http.js';
 import { LoginLatch } from '../login-latch.js';
-import { abortable } from '../sharing.js';
+import { abortable } from '../../../schemas/sharing.js';
 import type { Connection } from './connection.js';
 import { Fault, isFault, without } from './faults.js';
 import { envelope, openEnvelope, refTo, Xml, type Body, type Ref } from './xml.js';

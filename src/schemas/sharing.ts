@@ -17,7 +17,6 @@ interface Round<Key, Result> {
 
 /** Keeps a URL that names every key under the common limit of 8 KiB. */
 const MAX_KEYS = 40;
-const GATHER_MS = 2;
 /** One call that hangs must not hold up the next for long. */
 const MAX_QUEUE_MS = 1000;
 
@@ -29,17 +28,21 @@ export class SharedReads<Result, Key = string> {
   private readonly gathering = new Map<string, Round<Key, Result>>();
   private readonly running = new Map<string, Promise<unknown>>();
 
+  /** With a `gatherMs` of 0, a first read waits only for the callers in this turn of the event loop. */
+  constructor(private readonly gatherMs = 2) {}
+
   /** `read` gets the keys of all its callers. It must be the same for every caller of a topic. */
   async join(
     topic: string,
     key: Key,
     read: (keys: Key[], signal: AbortSignal) => Promise<Result>,
-    signal: AbortSignal,
+    signal?: AbortSignal,
   ): Promise<Result> {
-    signal.throwIfAborted();
+    signal?.throwIfAborted();
     const round = this.gathering.get(topic) ?? this.open(topic, read);
     round.callers++;
     if (round.keys.add(key).size >= MAX_KEYS) this.gathering.delete(topic);
+    if (!signal) return round.result;
     try {
       return await abortable(round.result, signal);
     } finally {
@@ -53,7 +56,7 @@ export class SharedReads<Result, Key = string> {
   private open(topic: string, read: (keys: Key[], signal: AbortSignal) => Promise<Result>): Round<Key, Result> {
     const keys = new Set<Key>();
     const stop = new AbortController();
-    const result = turnAfter(this.running.get(topic)).then(() => {
+    const result = turnAfter(this.running.get(topic), this.gatherMs).then(() => {
       if (this.gathering.get(topic)?.keys === keys) this.gathering.delete(topic);
       stop.signal.throwIfAborted();
       return read([...keys], stop.signal);
@@ -69,9 +72,10 @@ export class SharedReads<Result, Key = string> {
   }
 }
 
-function turnAfter(previous: Promise<unknown> | undefined): Promise<void> {
+function turnAfter(previous: Promise<unknown> | undefined, gatherMs: number): Promise<void> {
+  if (!previous && gatherMs === 0) return new Promise((resolve) => setImmediate(resolve));
   return new Promise((resolve) => {
-    const timer = setTimeout(resolve, previous ? MAX_QUEUE_MS : GATHER_MS);
+    const timer = setTimeout(resolve, previous ? MAX_QUEUE_MS : gatherMs);
     void previous?.then(() => {
       clearTimeout(timer);
       resolve();
