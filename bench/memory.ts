@@ -9,6 +9,8 @@ import { managedLife, OPERATIONS, VNFD_ID, vnfPackage } from './support/vnf.js';
 const LIMIT = { atMost: 300 };
 const AT_ONCE = 10;
 const IDLE_MS = 15_000;
+/** V8 gives the room of a heap's garbage back only when the process has been quiet for a while. */
+const SETTLED_MS = 120_000;
 
 export async function memory(rig: Rig, { runs, operations }: { runs: number; operations: number }) {
   const idle: number[] = [];
@@ -27,12 +29,13 @@ export async function memory(rig: Rig, { runs, operations }: { runs: number; ope
   // The first fifth fills the caches and compiles the code.
   const growth = median(fifths[4]) / median(fifths[1]);
   judge(`Over ${samples.length} operations, last fifth to second: ${growth.toFixed(2)} times`, growth, FLAT);
-  const after = await idleMegabytes(server!);
-  judge(`Idle after them: ${after.toFixed(0)} MB`, after, LIMIT);
+  console.log(`Idle for ${IDLE_MS / 1000} s after them: ${(await idleMegabytes(server!)).toFixed(0)} MB`);
+  const settled = await idleMegabytes(server!, SETTLED_MS - IDLE_MS);
+  judge(`Idle for ${SETTLED_MS / 1000} s after them: ${settled.toFixed(0)} MB`, settled, LIMIT);
 }
 
-async function idleMegabytes({ pid }: Served) {
-  await sleep(IDLE_MS);
+async function idleMegabytes({ pid }: Served, waitMs = IDLE_MS) {
+  await sleep(waitMs);
   return residentMegabytes(pid);
 }
 
