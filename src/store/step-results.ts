@@ -3,7 +3,7 @@ import type { StepDoc } from './documents.js';
 import { Fenced } from './occurrences.js';
 import { isStoreOutage } from './outages.js';
 import { changeResources, type RecordChange } from './resources.js';
-import { touchStep } from './steps.js';
+import { touchOf, touchStep } from './steps.js';
 import type { Store } from './store.js';
 
 interface Result {
@@ -30,9 +30,7 @@ export async function recordStep(store: Store, step: StepDoc, change: RecordChan
 
 /** Returns false if it has written nothing. */
 async function recordTogether(store: Store, results: Result[]): Promise<boolean> {
-  const touches = results.map(({ step: { _id, attempts }, done }) => ({
-    updateOne: { filter: { _id, attempts }, update: { $set: { done }, $inc: { writes: 1 } } },
-  }));
+  const touches = results.map(({ step, done }) => ({ updateOne: touchOf(step, { done }) }));
   const changes = results.map(({ step: { instanceId }, change }) => ({ instanceId, ...change }));
   try {
     await store.transaction(async (tx) => {

@@ -1,3 +1,4 @@
+import type { UpdateOneModel } from 'mongodb';
 import type { Step } from '../planning/diff.js';
 import { FORMAT, readable, type OccurrenceDoc, type StepDoc } from './documents.js';
 import { Fenced, type OccurrenceRef } from './occurrences.js';
@@ -68,13 +69,15 @@ export async function beginStep(store: Store, ref: OccurrenceRef, index: number)
  */
 export class Overtaken extends Fenced {}
 
+/** The write that matches only while this is the step's latest attempt. */
+export function touchOf({ _id, attempts }: StepDoc, changes: Partial<StepDoc>): UpdateOneModel<StepDoc> {
+  return { filter: { _id, attempts }, update: { $set: changes, $inc: { writes: 1 } } };
+}
+
 /** Fences a transaction: it commits only if this is still the step's latest attempt. */
 export async function touchStep(store: Store, tx: Tx, step: StepDoc, changes: Partial<StepDoc> = {}): Promise<void> {
-  const { matchedCount } = await store.steps.updateOne(
-    { _id: step._id, attempts: step.attempts },
-    { $set: changes, $inc: { writes: 1 } },
-    tx,
-  );
+  const { filter, update } = touchOf(step, changes);
+  const { matchedCount } = await store.steps.updateOne(filter, update, tx);
   if (matchedCount > 0) return;
   throw (await store.steps.findOne({ _id: step._id }, tx)) ? new Overtaken() : new Fenced();
 }

@@ -29,8 +29,8 @@ describe('work that reaches the store at the same time', () => {
     await store.steps.insertMany(steps);
     return steps;
   }
-  const record = (step: any, vimId = step._id) =>
-    recordStep(store, step, { put: [{ spec: { uid: 'vm', label: 'vm' } as any, vimId, built: true }] }, true);
+  const put = (vimId: string): any => ({ put: [{ spec: { uid: 'vm', label: 'vm' }, vimId, built: true }] });
+  const record = (step: any, vimId = step._id) => recordStep(store, step, put(vimId), true);
   const recorded = (steps: any[]) =>
     Promise.all(
       steps.map(async ({ instanceId }) => (await getResources(store, instanceId, { uids: ['vm'] }))[0]?.vimId),
@@ -52,7 +52,6 @@ describe('work that reaches the store at the same time', () => {
     const counting = Object.assign(Object.create(store), {
       transaction: (work: any) => store.transaction(work).finally(() => transactions++),
     });
-    const put = (vimId: string): any => ({ put: [{ spec: { uid: 'vm', label: 'vm' }, vimId, built: true }] });
 
     await Promise.all(steps.map((step) => recordStep(counting, step, put(step._id), true)));
 
